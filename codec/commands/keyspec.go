@@ -105,3 +105,46 @@ func (c *Command) deriveKeys() {
 		}
 	}
 }
+
+// KeyFlags says what the request args does with the key at position, which [Command.AppendKeys]
+// must have reported for the same request.
+func (c *Command) KeyFlags(args [][]byte, position int) KeyFlags {
+	// Where there are several specs, the first covers one key and the last all the others. Any
+	// between them either has the same flags as the last or describes no argument.
+	spec := c.Keys[0]
+	if position > spec.Index {
+		spec = c.Keys[len(c.Keys)-1]
+	}
+	switch {
+	case spec.Flags&KeyVariableFlags == 0:
+		return spec.Flags &^ KeyIncomplete
+	case c.Name == "set":
+		return setKeyFlags(args)
+	default:
+		return bitfieldKeyFlags(args)
+	}
+}
+
+func setKeyFlags(args [][]byte) KeyFlags {
+	const firstOption = 3
+	for i := firstOption; i < len(args); i++ {
+		if isWord(args[i], "get") {
+			return exchanges
+		}
+	}
+	return overwrites
+}
+
+func bitfieldKeyFlags(args [][]byte) KeyFlags {
+	for i := 2; i < len(args); {
+		switch {
+		case isWord(args[i], "get") && i+2 < len(args):
+			i += 3
+		case isWord(args[i], "overflow") && i+1 < len(args):
+			i += 2
+		default:
+			return exchanges
+		}
+	}
+	return reads
+}
