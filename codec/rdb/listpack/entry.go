@@ -1,6 +1,9 @@
 package listpack
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math/bits"
+)
 
 // An entry is an element as stored: a tag, the rest of the value, and a trailer that repeats the
 // size of those two so that the list can be walked backwards.
@@ -57,7 +60,7 @@ func (lp Listpack) Read(at int) (e Element, next int) {
 	}
 	head, length := longString(b)
 	end := head + length
-	return Element{text: b[head:end:end]}, at + withTrailer(end)
+	return Element{text: b[head:end:end]}, at + storedSize(b, end)
 }
 
 // longString decodes the head of a string entry whose tag does not hold the whole length.
@@ -84,7 +87,7 @@ func (e Element) Size() int {
 
 // intTag returns the tag of the narrowest encoding that holds n.
 func intTag(n int64) byte {
-	fits := func(bits int) bool { return n<<(64-bits)>>(64-bits) == n }
+	fits := func(width int) bool { return n<<(64-width)>>(64-width) == n }
 	switch {
 	case uint64(n) < tagString6:
 		return tagUint7 | byte(n)
@@ -118,13 +121,14 @@ func (e Element) appendEntry(dst []byte) []byte {
 		dst = binary.LittleEndian.AppendUint32(append(dst, tagString32), uint32(n))
 	}
 	dst = append(dst, e.text...)
-	return appendTrailer(dst, len(dst)-start)
+	size := len(dst) - start
+	return appendTrailer(dst, size, withTrailer(size)-size)
 }
 
-// appendTrailer writes size in groups of seven bits, highest first. A set top bit tells a reader
-// that is going backwards that more follows.
-func appendTrailer(dst []byte, size int) []byte {
-	shift := 7 * (trailerSize(size) - 1)
+// appendTrailer writes size as width groups of seven bits, highest first. A set top bit tells a
+// reader that is going backwards that more follows.
+func appendTrailer(dst []byte, size, width int) []byte {
+	shift := 7 * (width - 1)
 	dst = append(dst, byte(size>>shift))
 	for shift > 0 {
 		shift -= 7
@@ -133,19 +137,22 @@ func appendTrailer(dst []byte, size int) []byte {
 	return dst
 }
 
-func withTrailer(size int) int { return size + trailerSize(size) }
-
-// trailerSize follows Redis, which moves on to three, four and five bytes one value early.
-func trailerSize(size int) int {
-	switch {
-	case size < 1<<7:
-		return 1
-	case size < 1<<14-1:
-		return 2
-	case size < 1<<21-1:
-		return 3
-	case size < 1<<28-1:
-		return 4
+// withTrailer adds to size the width of the trailer to write. Like Redis, it gives the sizes
+// 2¹⁴-1, 2²¹-1 and 2²⁸-1 one group more than they need, a leading zero.
+func withTrailer(size int) int {
+	if size < 0x80 {
+		return size + 1
 	}
-	return 5
+	return size + groups(size+1)
 }
+
+// storedSize adds to size the width of the trailer that is at b[size:]. Valkey 9 leaves out the
+// leading zero that other servers write, and looking for it lets us read them all.
+func storedSize(b []byte, size int) int {
+	if b[size] == 0 {
+		return size + groups(size) + 1
+	}
+	return size + groups(size)
+}
+
+func groups(size int) int { return (bits.Len(uint(size)) + 6) / 7 }

@@ -76,7 +76,7 @@ func (lp Listpack) Next(at int) int {
 
 func (lp Listpack) nextAfterLong(at int) int {
 	head, length := longString(lp[at:])
-	return at + withTrailer(head+length)
+	return at + storedSize(lp[at:], head+length)
 }
 
 // Prev returns the cursor before at, which must not be First.

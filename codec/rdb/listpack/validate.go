@@ -49,11 +49,12 @@ func entryFault(b []byte) string {
 		head, length := longString(b)
 		size = head + length
 	}
-	if withTrailer(size) > len(b) {
+	if size >= len(b) || storedSize(b, size) > len(b) {
 		return truncated
 	}
 	var buf [5]byte
-	if string(b[size:withTrailer(size)]) != string(appendTrailer(buf[:0], size)) {
+	trailer := b[size:storedSize(b, size)]
+	if size+len(trailer) > withTrailer(size) || string(trailer) != string(appendTrailer(buf[:0], size, len(trailer))) {
 		return "does not end with its own size"
 	}
 	return ""
