@@ -1,0 +1,105 @@
+package cluster
+
+import (
+	"iter"
+	"math/bits"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/kithdb/kith/codec/bus"
+)
+
+// A View is the cluster as one node saw it at one moment. It never changes, so any goroutine may
+// read it without a lock. Callers must not modify the nodes that it returns.
+type View struct {
+	health Health
+	nodes  []Node // Myself first.
+	// owners and byID hold positions in nodes plus one, and zero for none. That keeps a view
+	// small and gives the garbage collector nothing to scan in them.
+	owners [bus.Slots]uint16
+	byID   []uint16 // Open addressing by xxhash, at most half full.
+}
+
+// Health says whether the cluster serves keys, and if not, why.
+type Health uint8
+
+// The states of health.
+const (
+	Up        Health = iota
+	Uncovered        // Full coverage is required, and a slot has no owner or a failed one.
+	Minority         // This node cannot reach a majority of the primaries that own slots.
+	Rejoining        // This node was away, and does not yet know whether its slots are still its own.
+)
+
+// String describes h in a few words.
+func (h Health) String() string {
+	return [...]string{"up", "not every slot is served", "in a minority", "rejoining"}[h]
+}
+
+// Health returns the state of the cluster.
+func (v *View) Health() Health { return v.health }
+
+// Myself returns the node whose view this is.
+func (v *View) Myself() *Node { return &v.nodes[0] }
+
+// Owner returns the primary that serves slot, or nil. For a slot of this node's, the result
+// equals [View.Myself].
+func (v *View) Owner(slot uint16) *Node { return v.at(v.owners[slot]) }
+
+// Node returns the node with the given id, or nil.
+func (v *View) Node(id bus.ID) *Node { return v.at(*v.bucket(id)) }
+
+// Len returns the number of nodes, counting this one and handshakes in progress.
+func (v *View) Len() int { return len(v.nodes) }
+
+// Nodes yields every node, this one first.
+func (v *View) Nodes() iter.Seq[*Node] {
+	return func(yield func(*Node) bool) {
+		for i := range v.nodes {
+			if !yield(&v.nodes[i]) {
+				return
+			}
+		}
+	}
+}
+
+// A Range is the slots from First to Last, both included.
+type Range struct{ First, Last uint16 }
+
+// Ranges yields each run of slots that have one owner, in ascending order.
+func (v *View) Ranges() iter.Seq2[Range, *Node] {
+	return func(yield func(Range, *Node) bool) {
+		for first, next := 0, 0; first < bus.Slots; first = next {
+			for next < bus.Slots && v.owners[next] == v.owners[first] {
+				next++
+			}
+			if owner := v.at(v.owners[first]); owner != nil && !yield(Range{uint16(first), uint16(next - 1)}, owner) {
+				return
+			}
+		}
+	}
+}
+
+func (v *View) at(position uint16) *Node {
+	if position == 0 {
+		return nil
+	}
+	return &v.nodes[position-1]
+}
+
+// bucket returns the entry of byID that holds id, or the empty one where it belongs.
+func (v *View) bucket(id bus.ID) *uint16 {
+	for i := xxhash.Sum64(id[:]); ; i++ {
+		b := &v.byID[i&uint64(len(v.byID)-1)]
+		if *b == 0 || v.at(*b).ID == id {
+			return b
+		}
+	}
+}
+
+func (v *View) index() {
+	v.byID = make([]uint16, 2<<bits.Len(uint(len(v.nodes))))
+	for i := range v.nodes {
+		*v.bucket(v.nodes[i].ID) = uint16(i + 1)
+	}
+}

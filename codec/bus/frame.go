@@ -1,0 +1,135 @@
+// Package bus reads and writes the frames that Redis, Valkey and Kith nodes exchange on the
+// cluster bus. It checks a frame's structure and leaves its meaning to package cluster.
+//
+// [Length] finds where a frame ends in a stream, [Frame.Decode] reads it in place, and
+// [Frame.Append] writes it. A Frame that is reused decodes without allocating.
+package bus
+
+import "strconv"
+
+// A Frame is one message on the bus. Its Type says which of the body fields are in use.
+type Frame struct {
+	Type Type
+	// Light marks Valkey's short header, which names no sender and leaves Header zero. It
+	// exists for Publish, PublishShard and Module only.
+	Light  bool
+	Header Header
+
+	Gossip     []Gossip    // Ping, Pong, Meet
+	Extensions []Extension // Ping, Pong, Meet
+
+	Subject ID       // Fail: the failed node. Update: the owner.
+	Epoch   uint64   // Update: the owner's config epoch.
+	Slots   *SlotSet // Update: the owner's slots.
+
+	Channel []byte // Publish, PublishShard
+	Payload []byte // Publish, PublishShard, Module
+
+	ModuleID   [8]byte // Module
+	ModuleType uint8   // Module
+}
+
+// A Header describes the sender. A replica gives its primary's ConfigEpoch and Slots.
+type Header struct {
+	Sender  ID
+	Primary ID // Zero if the sender is a primary.
+
+	IP            IP // Empty means the connection's source address.
+	Port          uint16
+	SecondaryPort uint16 // With TLS, the client port that Port is not.
+	BusPort       uint16
+
+	CurrentEpoch uint64
+	ConfigEpoch  uint64
+	Offset       uint64   // Of the replication stream.
+	Slots        *SlotSet // Nil encodes as the empty set.
+
+	Flags        Flags
+	MessageFlags MessageFlags
+	ClusterDown  bool
+
+	// KithVersion is the sender's version of Kith's additions to the protocol, and zero for
+	// other servers. It travels in reserved bytes, which they ignore.
+	KithVersion uint8
+}
+
+// Gossip is what a heartbeat's sender says about a third node.
+type Gossip struct {
+	ID            ID
+	PingSent      uint32 // Unix seconds of the unanswered ping, or zero.
+	PongReceived  uint32 // Unix seconds.
+	IP            IP
+	Port          uint16
+	BusPort       uint16
+	Flags         Flags
+	SecondaryPort uint16
+}
+
+// Type is the kind of a frame.
+type Type uint16
+
+// The frame types, with their values on the wire.
+const (
+	Ping Type = iota
+	Pong
+	Meet
+	Fail
+	Publish
+	AuthRequest
+	AuthAck
+	Update
+	ManualFailoverStart
+	Module
+	PublishShard
+
+	// Types is the number of frame types.
+	Types = iota
+)
+
+// String returns the name that CLUSTER INFO uses for t.
+func (t Type) String() string {
+	if t >= Types {
+		return "type-" + strconv.Itoa(int(t))
+	}
+	return [Types]string{
+		"ping", "pong", "meet", "fail", "publish", "auth-req", "auth-ack", "update", "mfstart",
+		"module", "publishshard",
+	}[t]
+}
+
+// IsHeartbeat reports whether frames of this type carry gossip and extensions.
+func (t Type) IsHeartbeat() bool { return t <= Meet }
+
+// hasPayload reports whether frames of this type carry users' bytes, and so may be light or large.
+func (t Type) hasPayload() bool { return t == Publish || t == PublishShard || t == Module }
+
+// Flags describe a node, in its own header or in gossip.
+type Flags uint16
+
+// The node flags. Those from FlagExtensions on are unknown to older servers.
+const (
+	FlagPrimary Flags = 1 << iota
+	FlagReplica
+	FlagSuspect // PFAIL
+	FlagFailed  // FAIL
+	FlagMyself
+	FlagHandshake
+	FlagNoAddress
+	FlagMeet
+	FlagHadReplicas
+	FlagNoFailover
+	FlagExtensions    // Understands extensions. Only Valkey 9 sets it in its own header.
+	FlagLightPublish  // Understands light Publish and PublishShard.
+	FlagRepeatedMeet  // Understands a repeated Meet, and light Module.
+	FlagPrimaryFailed // A replica that holds its primary as failed.
+)
+
+// MessageFlags qualify one frame.
+type MessageFlags uint8
+
+// The message flags.
+const (
+	Paused        MessageFlags = 1 << iota // The sender has paused writes for a manual failover.
+	ForceAck                               // Vote although the requester's primary has not failed.
+	ExtensionData                          // Extensions may follow. With none, it advertises support.
+)
