@@ -1,0 +1,128 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/kithdb/kith/engine/internal/conf"
+)
+
+// busPortOffset is the distance from the client port to the default bus port.
+const busPortOffset = 10000
+
+// Load reads a command line in redis-server's syntax, without the program's name. Whatever it does
+// not mention keeps its default. An error names the file, the line and the cause.
+func Load(args []string) (*Values, error) {
+	directives, err := conf.Read(args, os.Stdin)
+	if err != nil {
+		return nil, err
+	}
+	v := defaults()
+	for _, d := range directives {
+		if err := v.apply(d); err != nil {
+			return nil, fmt.Errorf("%s: %w", d.Origin, err)
+		}
+	}
+	if file := conf.File(args); file != "" {
+		if v.ConfigFile, err = filepath.Abs(file); err != nil {
+			return nil, fmt.Errorf("cannot locate %q: %w", file, err)
+		}
+	}
+	if err := v.complete(); err != nil {
+		return nil, err
+	}
+	return v, nil
+}
+
+func defaults() *Values {
+	v := &Values{inert: make(map[string]string)}
+	for _, g := range effective {
+		for _, s := range g.settings {
+			if err := s.kind.set(&s, v, s.initial); err != nil {
+				panic(fmt.Sprintf("settings: the default of %s is invalid: %v", s.Name, err))
+			}
+		}
+	}
+	return v
+}
+
+func (v *Values) apply(d conf.Directive) error {
+	s := byName[d.Name]
+	switch {
+	case s == nil:
+		return unknownSetting(d.Name)
+	case len(d.Args) == 0:
+		return fmt.Errorf("%s needs a value", d.Name)
+	case len(d.Args) > 1 && strings.HasPrefix(d.Args[0], "--"):
+		return fmt.Errorf("%s needs a value before %q", d.Name, d.Args[0])
+	case len(d.Args) > 1 && slices.ContainsFunc(d.Args[1:], func(arg string) bool { return strings.HasPrefix(arg, "#") }) && s.access != fileOnly:
+		return fmt.Errorf("%s: a comment must have a line of its own", d.Name)
+	case len(d.Args) > 1 && !s.kind.list:
+		return fmt.Errorf("%s takes one value, not %d; a value with spaces needs quotes", d.Name, len(d.Args))
+	}
+	text := strings.Join(d.Args, " ")
+	err := s.kind.set(s, v, text)
+	if _, isLacking := errors.AsType[lackingError](err); isLacking {
+		return fmt.Errorf("%s: %w", d.Name, err) // The value may be a password.
+	} else if err != nil {
+		return fmt.Errorf("%s %.80q: %w", d.Name, text, err)
+	}
+	return nil
+}
+
+// complete fills in and checks what depends on the machine or on several settings.
+func (v *Values) complete() error {
+	if v.IOThreads == 0 {
+		v.IOThreads = min(runtime.GOMAXPROCS(0), maxIOThreads)
+	}
+	if v.ClusterEnabled {
+		v.Databases = 1
+		if v.ClusterPort == 0 && v.Port+busPortOffset > math.MaxUint16 {
+			return fmt.Errorf("the cluster bus port would be %d (port %d + %d), which is above %d; lower port or set cluster-port",
+				v.Port+busPortOffset, v.Port, busPortOffset, math.MaxUint16)
+		}
+		if v.ClusterPort != 0 && v.ClusterPort == v.Port {
+			return fmt.Errorf("port and cluster-port are both %d; clients and the cluster bus each need their own", v.Port)
+		}
+	}
+
+	var err error
+	if v.Dir, err = filepath.Abs(v.Dir); err != nil {
+		return fmt.Errorf("cannot locate dir: %w", err)
+	}
+	info, err := os.Stat(v.Dir)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("cannot use dir %q: %w; create it or set dir", v.Dir, pathErr.Err)
+	}
+	if err != nil || !info.IsDir() {
+		return fmt.Errorf("cannot use dir %q: it is not a directory", v.Dir)
+	}
+	return nil
+}
+
+// Warnings returns what an operator must be told at start-up: each way in which the node will do
+// less than its configuration suggests.
+func (v *Values) Warnings() []string {
+	var warnings []string
+	if len(v.Save) > 0 {
+		warnings = append(warnings, `save rules are set, but Kith writes no snapshots: nothing is saved, and all data is lost when it stops; set save "" to confirm`)
+	}
+	for _, name := range []string{"dbfilename", "appenddirname"} {
+		file := v.Path(byName[name].Value(v))
+		if _, err := os.Stat(file); err == nil && file != v.Dir {
+			warnings = append(warnings, fmt.Sprintf("Kith cannot load saved data: it starts empty and leaves %q untouched", file))
+		}
+	}
+	if len(v.inert) > 0 {
+		warnings = append(warnings, "these settings have no effect in Kith: "+strings.Join(slices.Sorted(maps.Keys(v.inert)), ", "))
+	}
+	return warnings
+}
