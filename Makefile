@@ -1,0 +1,35 @@
+# PKGS narrows test and lint, as in: make test PKGS=./codec/...
+# ARGS goes to the program behind run and bench, as in: make bench ARGS="-rounds 3 mesh"
+PKGS ?= ./...
+
+# The linter lives outside go.mod, whose dependencies every user of the library inherits.
+LINT_VERSION := v2.15.0
+LINT_DIR := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/kith-tools/golangci-lint-$(LINT_VERSION)
+LINT := $(LINT_DIR)/golangci-lint
+
+.PHONY: build run test lint bench peers
+
+build:
+	CGO_ENABLED=0 go build -o bin/ ./cmd/...
+
+run: build
+	bin/kith-local $(ARGS)
+
+# Without the peers, the tests that need them skip and say so; under CI that is a failure.
+test:
+	@tools/install-peers || { [ -z "$$CI" ] && echo "The tests against Redis and Valkey will be skipped."; }
+	go test -race -tags kithcheck $(PKGS)
+
+lint: $(LINT)
+	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "Run gofmt -w on:" $$unformatted; exit 1; }
+	go vet $(PKGS)
+	$(LINT) run $(PKGS)
+
+bench: peers
+	CGO_ENABLED=0 go run ./bench $(ARGS)
+
+peers:
+	@tools/install-peers
+
+$(LINT):
+	GOBIN=$(LINT_DIR) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
