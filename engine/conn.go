@@ -1,0 +1,187 @@
+package engine
+
+import (
+	"errors"
+	"net/netip"
+	"time"
+
+	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/internal/reactor"
+)
+
+// A Conn is a client's connection. Its methods are for its session, and for functions passed to Do
+// and AfterFunc, unless they say that any goroutine may call them.
+type Conn struct {
+	loop    *loop
+	socket  *reactor.Conn
+	session Session
+
+	parser resp.Parser
+	reply  resp.Writer
+	unread int // Input that was left over last time, and so is counted already.
+
+	parked, owed bool
+	throttled    bool // Requests wait until the client has read its replies.
+	closing      bool
+
+	output output
+}
+
+// Reply returns the writer for this connection's replies. What is written leaves in one system call
+// when the requests that arrived together have been answered.
+func (c *Conn) Reply() *resp.Writer { return &c.reply }
+
+// Ready reports whether the session may go on to the next request of its batch.
+func (c *Conn) Ready() bool { return !c.parked && !c.closing && c.reply.Len() < flushBytes }
+
+// Loop returns the index of the connection's loop, below [Server.Loops]. State that is kept for
+// each loop needs no lock. Any goroutine may call it.
+func (c *Conn) Loop() int { return c.loop.index }
+
+// LocalAddr returns the address that the client connected to. Any goroutine may call it.
+func (c *Conn) LocalAddr() netip.AddrPort { return c.socket.LocalAddr() }
+
+// RemoteAddr returns the client's address. Any goroutine may call it.
+func (c *Conn) RemoteAddr() netip.AddrPort { return c.socket.RemoteAddr() }
+
+// Park holds back later requests until Resume, so that the current one can be answered later, from
+// Do or AfterFunc. A client that stops sending meanwhile is still sent that answer.
+func (c *Conn) Park() { c.parked, c.owed = true, true }
+
+// ParkIdle is Park for a wait that may never end: a client that stops sending has left.
+func (c *Conn) ParkIdle() { c.parked, c.owed = true, false }
+
+// Resume lets a parked connection's requests flow again.
+func (c *Conn) Resume() { c.parked, c.owed = false, false }
+
+// Left reports whether the client has closed its end, even if its loop has yet to notice. Any
+// goroutine may call it, provided that the session's Close cannot return meanwhile.
+func (c *Conn) Left() bool { return c.socket.PeerLeft() }
+
+// Close closes the connection once its replies have been sent. No further request is served.
+func (c *Conn) Close() { c.closing = true }
+
+// Do runs f on the connection's loop, where it may use the connection as a session does, unless the
+// connection has closed by then. Any goroutine may call it.
+func (c *Conn) Do(f func()) { c.loop.Post(func() { c.run(f) }) }
+
+// AfterFunc is Do after a delay. The function that it returns cancels it, and is for the loop only.
+func (c *Conn) AfterFunc(delay time.Duration, f func()) (cancel func()) {
+	timer := c.loop.NewTimer(func() { c.run(f) })
+	timer.Reset(delay)
+	return timer.Stop
+}
+
+func (c *Conn) run(f func()) {
+	c.socket.Guard(func() {
+		c.begin()
+		f()
+		c.end()
+		if !c.parked {
+			c.socket.Replay()
+		}
+		c.socket.Hold(c.owed || c.throttled)
+	})
+}
+
+// begin lends the connection its loop's reply buffer, so that an idle connection holds none.
+func (c *Conn) begin() { c.reply.Reset(c.loop.replyBuffer) }
+
+func (c *Conn) end() {
+	c.flush()
+	if buf := c.reply.Bytes(); cap(buf) <= maxScratchReplyBytes {
+		c.loop.replyBuffer = buf
+	}
+	c.reply.Reset(nil)
+	if c.closing {
+		c.socket.Close()
+	}
+}
+
+// serve passes the session every whole request in data that it is ready for.
+func (c *Conn) serve(data []byte) (consumed int) {
+	l := c.loop
+	for c.accepting() {
+		count, end, err := l.parseBatch(&c.parser, data[consumed:])
+		served := 0
+		for served < count && c.accepting() {
+			served += c.session.Serve(l.requests[served:count])
+			if c.reply.Len() >= flushBytes {
+				c.flush()
+			}
+		}
+		if count > 0 && !c.accepting() {
+			c.parser.Reset() // It may have looked ahead, and will start from here next time.
+			return consumed + l.ends[served-1]
+		}
+		consumed += end
+		if err != nil {
+			c.refuse(err)
+		}
+		if count < maxBatch {
+			break
+		}
+	}
+	return consumed
+}
+
+func (c *Conn) accepting() bool { return !c.parked && !c.throttled && !c.closing }
+
+func (c *Conn) refuse(err error) {
+	log := c.loop.server.logger()
+	if errors.Is(err, errHTTP) {
+		log.Warn("closed a connection that sent POST or Host:, as a web page may be aiming HTTP at this port", "client", c.RemoteAddr())
+	} else {
+		log.Debug("closed a connection that broke the protocol", "client", c.RemoteAddr(), "err", err)
+		c.reply.Error("ERR " + err.Error())
+	}
+	c.Close()
+}
+
+// connEvents is a Conn as the reactor sees it, which keeps these methods out of the API.
+type connEvents Conn
+
+func (e *connEvents) OnOpen(socket *reactor.Conn) {
+	c := (*Conn)(e)
+	c.socket = socket
+	c.loop.add(c)
+	c.begin()
+	c.session = c.loop.server.Handler.Open(c)
+	c.end()
+}
+
+func (e *connEvents) OnInput(data []byte) int {
+	c := (*Conn)(e)
+	server := c.loop.server
+	limits := server.limits.Load()
+	c.loop.bytesIn.Add(int64(len(data) - c.unread))
+	c.parser.MaxBulkBytes = limits.MaxBulkBytes
+
+	c.begin()
+	consumed := c.serve(data)
+	if c.unread = len(data) - consumed; c.unread > limits.MaxInputBytes {
+		server.inputLimitCloses.Add(1)
+		server.logger().Warn("closed a connection whose waiting input passed the limit", "client", c.RemoteAddr(), "limit", limits.MaxInputBytes)
+		c.Close()
+	}
+	c.end()
+	c.socket.Hold(c.owed || c.throttled)
+	if consumed > maxScratchArguments {
+		c.loop.forgetBatch()
+	}
+	return consumed
+}
+
+func (e *connEvents) OnDrain() {
+	c := (*Conn)(e)
+	c.run(func() { c.throttled = false })
+}
+
+func (e *connEvents) OnClose(error) {
+	c := (*Conn)(e)
+	c.output.close()
+	c.loop.remove(c)
+	if c.session != nil {
+		c.session.Close()
+	}
+}

@@ -1,0 +1,188 @@
+package reactor
+
+import (
+	"errors"
+	"io"
+	"net"
+	"net/netip"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"github.com/panjf2000/gnet/v2"
+	"golang.org/x/sys/unix"
+)
+
+// lingerLimit is how long a closing connection's peer may take nothing before the rest is dropped.
+const lingerLimit = 10 * time.Second
+
+// A Handler serves one connection. Its methods run on the connection's loop, never one inside another.
+type Handler interface {
+	OnOpen(c *Conn)
+	// OnInput sees all unconsumed input, and returns how much of it to drop. data is valid until it
+	// returns. What it leaves is kept, so it must close a connection whose input grows too long.
+	OnInput(data []byte) (consumed int)
+	// OnDrain says that output which had to be queued has all been sent.
+	OnDrain()
+	// OnClose is the last call. err is io.EOF if the peer left, and nil after Close.
+	OnClose(err error)
+}
+
+type connState uint8
+
+const (
+	stateOpen    connState = iota
+	stateClosing           // Input is dropped, and queued output is still being sent.
+	stateClosed            // The descriptor may already be another connection's.
+)
+
+// A Conn is a socket on a loop. Its methods are for that loop only, unless they say otherwise.
+type Conn struct {
+	loop          *Loop
+	handler       Handler
+	local, remote netip.AddrPort
+
+	socket gnet.Conn    // nil once the peer has stopped sending.
+	fd     atomic.Int32 // The descriptor to write to.
+	// twin is a second descriptor for the socket, through which we wait for it to be writable, and
+	// which outlives gnet's when the peer half-closes.
+	twin   *os.File
+	twinFD int
+
+	opened, held bool
+	state        connState
+	reason       error
+	linger       *Timer
+
+	tail  tail
+	queue queue
+}
+
+// Loop returns the connection's loop. Any goroutine may call it.
+func (c *Conn) Loop() *Loop { return c.loop }
+
+// LocalAddr returns our end's address, with IPv4 unmapped. Any goroutine may call it.
+func (c *Conn) LocalAddr() netip.AddrPort { return c.local }
+
+// RemoteAddr returns the peer's address, with IPv4 unmapped. Any goroutine may call it.
+func (c *Conn) RemoteAddr() netip.AddrPort { return c.remote }
+
+// Open reports whether the connection has been neither closed nor aborted.
+func (c *Conn) Open() bool { return c.state == stateOpen }
+
+// Guard runs f, which works on the connection from a task or a timer, unless the connection is no
+// longer open. If f panics, the connection is aborted.
+func (c *Conn) Guard(f func()) {
+	if c.state != stateOpen {
+		return
+	}
+	finished := false
+	defer func() {
+		if !finished {
+			c.Abort(errPanic)
+		}
+	}()
+	f()
+	finished = true
+}
+
+// Hold says whether the peer is still owed output. A peer that stops sending is normally taken to
+// have left; a held connection stays open for writing until it is released.
+func (c *Conn) Hold(held bool) {
+	c.held = held
+	if !held && c.socket == nil {
+		c.closeBecause(io.EOF)
+	}
+}
+
+// PeerLeft asks the kernel whether the peer has closed its end, even if the loop has not yet
+// noticed. Any goroutine may call it, provided that the handler's OnClose cannot return meanwhile.
+func (c *Conn) PeerLeft() bool {
+	var next [1]byte
+	n, _, err := unix.Recvfrom(int(c.fd.Load()), next[:], unix.MSG_PEEK|unix.MSG_DONTWAIT)
+	return n == 0 && err == nil || errors.Is(err, unix.ECONNRESET)
+}
+
+// Close closes the connection once its queued output has been sent.
+func (c *Conn) Close() { c.closeBecause(nil) }
+
+// Abort closes the connection as soon as the running handler returns, and drops queued output.
+func (c *Conn) Abort(reason error) {
+	if c.state != stateClosed {
+		c.state, c.reason = stateClosed, reason
+		c.loop.doomed = append(c.loop.doomed, c)
+	}
+}
+
+func (c *Conn) closeBecause(reason error) {
+	switch {
+	case c.state != stateOpen:
+	case c.queue.bytes == 0:
+		c.Abort(reason)
+	default:
+		c.state, c.reason = stateClosing, reason
+		c.linger = c.loop.NewTimer(func() { c.Abort(os.ErrDeadlineExceeded) })
+		c.linger.Reset(lingerLimit)
+	}
+}
+
+func (c *Conn) open(socket gnet.Conn) {
+	defer c.loop.settle(c)
+	c.socket, c.opened = socket, true
+	c.fd.Store(int32(socket.Fd()))
+	c.loop.conns[c] = struct{}{}
+	c.handler.OnOpen(c)
+}
+
+// socketClosed runs just before gnet closes its descriptor.
+func (c *Conn) socketClosed(err error) {
+	if c.socket == nil {
+		return // teardown asked for this.
+	}
+	defer c.loop.settle(c)
+	c.socket = nil
+	if !errors.Is(err, io.EOF) {
+		c.Abort(err)
+		return
+	}
+	// gnet takes a half-close for a full one, but the peer may be waiting for its answers.
+	if !c.held && c.queue.bytes == 0 || c.makeTwin() != nil {
+		c.Abort(io.EOF)
+		return
+	}
+	c.fd.Store(int32(c.twinFD))
+	c.Hold(c.held)
+}
+
+func (c *Conn) teardown() {
+	c.tellClosed()
+	delete(c.loop.conns, c)
+	if c.linger != nil {
+		c.linger.Stop()
+	}
+	c.tail.release(&c.loop.tails)
+	c.queue.drop(&c.loop.chunks, c.queue.bytes)
+	c.closeTwin()
+	if socket := c.socket; socket != nil {
+		c.socket = nil
+		_ = c.loop.gnetLoop.Close(socket)
+	}
+}
+
+func (c *Conn) tellClosed() {
+	defer func() {
+		if cause := recover(); cause != nil {
+			c.loop.logPanic(cause)
+		}
+	}()
+	c.handler.OnClose(c.reason)
+}
+
+func addrPort(addr net.Addr) netip.AddrPort {
+	tcp, ok := addr.(*net.TCPAddr)
+	if !ok {
+		return netip.AddrPort{}
+	}
+	mapped := tcp.AddrPort()
+	return netip.AddrPortFrom(mapped.Addr().Unmap(), mapped.Port())
+}

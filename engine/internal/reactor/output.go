@@ -1,0 +1,147 @@
+package reactor
+
+import (
+	"errors"
+	"os"
+
+	"github.com/valyala/bytebufferpool"
+	"golang.org/x/sys/unix"
+)
+
+const chunkBytes = 64 << 10
+
+// Write sends data in one system call, and queues a copy of what the socket will not take.
+// The handler bounds the queue by watching Backlog. After Close or Abort it does nothing.
+func (c *Conn) Write(data []byte) {
+	if c.state != stateOpen || len(data) == 0 {
+		return
+	}
+	if c.queue.bytes == 0 {
+		if data = data[c.send(data):]; len(data) == 0 || c.state == stateClosed {
+			return
+		}
+		c.awaitWritable()
+	}
+	c.queue.add(&c.loop.chunks, data)
+}
+
+// Backlog returns the bytes of output that are queued.
+func (c *Conn) Backlog() int { return c.queue.bytes }
+
+// send writes to the descriptor directly, since gnet would queue without bound or notice.
+func (c *Conn) send(data []byte) int {
+	n, err := writeSome(int(c.fd.Load()), data)
+	if err != nil {
+		c.Abort(err)
+	}
+	return n
+}
+
+func writeSome(fd int, data []byte) (int, error) {
+	for {
+		n, err := unix.Write(fd, data)
+		switch {
+		case err == nil:
+			return n, nil
+		case errors.Is(err, unix.EAGAIN):
+			return 0, nil
+		case !errors.Is(err, unix.EINTR):
+			return 0, os.NewSyscallError("write", err)
+		}
+	}
+}
+
+// awaitWritable has flush called when the socket has room. gnet reports no such event, so Go's own
+// poller watches a duplicate of the descriptor.
+func (c *Conn) awaitWritable() {
+	if c.makeTwin() != nil {
+		c.loop.NewTimer(c.flush).Reset(tick) // Descriptors have run out, so poll.
+		return
+	}
+	twin := c.twin
+	go func() {
+		// Both fail only if the twin is closed, and then flush has nothing to do.
+		if raw, err := twin.SyscallConn(); err == nil && raw.Write(writable) == nil {
+			c.loop.Post(c.flush)
+		}
+	}()
+}
+
+func writable(fd uintptr) bool {
+	ready, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLOUT}}, 0)
+	return ready > 0 || err != nil
+}
+
+func (c *Conn) flush() {
+	defer c.loop.settle(c)
+	if c.state == stateClosing {
+		c.linger.Reset(lingerLimit)
+	}
+	for c.state != stateClosed && c.queue.bytes > 0 {
+		chunk := c.queue.front()
+		sent := c.send(chunk)
+		c.queue.drop(&c.loop.chunks, sent)
+		if sent < len(chunk) && c.state != stateClosed {
+			c.awaitWritable()
+			return
+		}
+	}
+	switch c.state {
+	case stateOpen:
+		if c.socket != nil {
+			c.closeTwin()
+		}
+		c.handler.OnDrain()
+	case stateClosing:
+		c.Abort(c.reason)
+	case stateClosed:
+	}
+}
+
+func (c *Conn) makeTwin() error {
+	if c.twin == nil {
+		fd, err := unix.FcntlInt(uintptr(c.fd.Load()), unix.F_DUPFD_CLOEXEC, 0)
+		if err != nil {
+			return err
+		}
+		c.twin, c.twinFD = os.NewFile(uintptr(fd), "socket"), fd
+	}
+	return nil
+}
+
+func (c *Conn) closeTwin() {
+	if c.twin != nil {
+		_ = c.twin.Close()
+		c.twin = nil
+	}
+}
+
+// A queue is output in chunks, so that neither adding nor sending moves what is already there.
+type queue struct {
+	chunks []*bytebufferpool.ByteBuffer
+	sent   int // Of the first chunk.
+	bytes  int
+}
+
+func (q *queue) add(pool *bytebufferpool.Pool, data []byte) {
+	q.bytes += len(data)
+	for len(data) > 0 {
+		if len(q.chunks) == 0 || q.chunks[len(q.chunks)-1].Len() == chunkBytes {
+			q.chunks = append(q.chunks, pool.Get())
+		}
+		last := q.chunks[len(q.chunks)-1]
+		n := min(len(data), chunkBytes-last.Len())
+		last.B, data = append(last.B, data[:n]...), data[n:]
+	}
+}
+
+func (q *queue) front() []byte { return q.chunks[0].B[q.sent:] }
+
+func (q *queue) drop(pool *bytebufferpool.Pool, n int) {
+	q.bytes -= n
+	for q.sent += n; len(q.chunks) > 0 && q.sent >= q.chunks[0].Len(); {
+		q.sent -= q.chunks[0].Len()
+		pool.Put(q.chunks[0])
+		q.chunks[0], q.chunks = nil, q.chunks[1:]
+	}
+}

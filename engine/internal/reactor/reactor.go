@@ -1,0 +1,120 @@
+// Package reactor runs connections on gnet's event loops, and is the only package that imports gnet.
+//
+// gnet supplies readiness and the read call. Accepting, dialling, both buffers, timers and task
+// order are ours, because gnet's own stop the engine when descriptors run out, grow without bound,
+// or reorder under load. A [Conn] and a [Timer] belong to their [Loop]: other goroutines reach
+// them through [Loop.Post].
+package reactor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/panjf2000/gnet/v2"
+)
+
+// ErrStopped is the reason that connections close, and new ones are refused, when the reactor stops.
+var ErrStopped = errors.New("the server is stopping")
+
+// A Reactor is a set of event loops.
+type Reactor struct {
+	engine *gnet.Client
+	loops  []*Loop
+	log    *slog.Logger
+
+	// gnet never answers an enrolment that races with its stop, so every goroutine that may enrol
+	// is counted, and Stop outwaits them.
+	mu         sync.Mutex
+	ctx        context.Context
+	cancel     context.CancelFunc
+	background sync.WaitGroup
+}
+
+// Start starts a reactor with the given number of loops.
+func Start(loops int, log *slog.Logger) (*Reactor, error) {
+	engine, err := startGnet(loops)
+	if err != nil {
+		return nil, fmt.Errorf("cannot start the event loops: %w", err)
+	}
+	r := &Reactor{engine: engine, log: log}
+	r.ctx, r.cancel = context.WithCancel(context.Background())
+	for range loops {
+		loop, err := newLoop(r)
+		if err != nil {
+			r.Stop()
+			return nil, fmt.Errorf("cannot start the event loops: %w", err)
+		}
+		r.loops = append(r.loops, loop)
+	}
+	return r, nil
+}
+
+// Loops returns the reactor's loops.
+func (r *Reactor) Loops() []*Loop { return r.loops }
+
+// Stop closes every listener and connection, and ends the loops. Call it once, and not on a loop.
+func (r *Reactor) Stop() {
+	r.mu.Lock()
+	r.cancel()
+	r.mu.Unlock()
+	r.background.Wait()
+	for _, loop := range r.loops {
+		loop.stop()
+	}
+	if err := r.engine.Stop(); err != nil {
+		r.log.Warn("an event loop ended with an error", "err", err)
+	}
+}
+
+// Accept hands each of the listener's connections to admit, which should close it or call
+// [Loop.Adopt]. It returns at once. Accepting ends when the listener is closed, as Stop does.
+func (r *Reactor) Accept(listener net.Listener, admit func(net.Conn)) {
+	started := r.spawn(func() {
+		defer context.AfterFunc(r.ctx, func() { _ = listener.Close() })()
+		r.accept(listener, admit)
+	})
+	if !started {
+		_ = listener.Close()
+	}
+}
+
+func (r *Reactor) accept(listener net.Listener, admit func(net.Conn)) {
+	const shortestPause, longestPause = 5 * time.Millisecond, time.Second
+	pause := shortestPause
+	for {
+		socket, err := listener.Accept()
+		switch {
+		case err == nil:
+			pause = shortestPause
+			admit(socket)
+			continue
+		case errors.Is(err, net.ErrClosed):
+			return
+		}
+		// Most likely descriptors ran out. Those who are connected carry on, and newcomers wait.
+		r.log.Warn("cannot accept a connection", "listener", listener.Addr(), "err", err, "retry_in", pause)
+		select {
+		case <-time.After(pause):
+			pause = min(2*pause, longestPause)
+		case <-r.ctx.Done():
+			_ = listener.Close()
+			return
+		}
+	}
+}
+
+// spawn runs work on a goroutine that Stop waits for, unless the reactor is stopping.
+func (r *Reactor) spawn(work func()) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.ctx.Err() != nil {
+		return false
+	}
+	r.background.Go(work)
+	return true
+}

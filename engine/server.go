@@ -1,0 +1,154 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"net"
+	"runtime"
+	"sync/atomic"
+	"time"
+
+	"github.com/kithdb/kith/engine/internal/reactor"
+)
+
+// stopGrace is how long a stopping server waits for clients to take the replies they are owed.
+const stopGrace = time.Second
+
+// A Server serves the Redis protocol. Its fields must not change once Serve has been called.
+type Server struct {
+	Handler Handler
+	// Loops is the number of event loops that serve clients. Zero means one for each usable core.
+	Loops int
+	// Logger receives the server's log. Nil means [slog.Default].
+	Logger *slog.Logger
+
+	limits  atomic.Pointer[Limits]
+	loops   atomic.Pointer[[]*loop]
+	clients atomic.Int64
+
+	accepted, rejected, inputLimitCloses, outputLimitCloses atomic.Int64
+}
+
+// Limits bound what clients can cost. A zero field means its default.
+type Limits struct {
+	// MaxClients is the most connections at once; one more gets an error. The default is 10,000.
+	MaxClients int
+	// MaxBulkBytes is the longest argument; a longer one is a protocol error. The default is 512 MiB.
+	MaxBulkBytes int
+	// MaxInputBytes is the most input that may wait on one connection, which is closed beyond it.
+	// The default is 1 GiB.
+	MaxInputBytes int
+}
+
+// Stats count what a server has done since it started.
+type Stats struct {
+	Clients                             int64 // Connected now.
+	Accepted, Rejected                  int64
+	BytesIn, BytesOut                   int64
+	InputLimitCloses, OutputLimitCloses int64
+}
+
+// ListenAndServe serves handler on a TCP address, for as long as the process lives.
+func ListenAndServe(address string, handler Handler) error {
+	listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", address)
+	if err != nil {
+		return err
+	}
+	return (&Server{Handler: handler}).Serve(context.Background(), listener)
+}
+
+// Serve accepts clients on TCP or unix listeners until ctx is done. Then it closes the listeners,
+// sends the replies that are owed, closes every connection and returns nil.
+func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) error {
+	closeListeners := func() {
+		for _, listener := range listeners {
+			_ = listener.Close()
+		}
+	}
+	s.limits.CompareAndSwap(nil, Limits{}.withDefaults())
+	count := cmp.Or(s.Loops, runtime.GOMAXPROCS(0))
+	r, err := reactor.Start(count, s.logger())
+	if err != nil {
+		closeListeners()
+		return err
+	}
+	defer r.Stop()
+
+	loops := make([]*loop, count)
+	for i := range loops {
+		loops[i] = newLoop(s, i, r.Loops()[i])
+	}
+	s.loops.Store(&loops)
+	for _, listener := range listeners {
+		r.Accept(listener, s.admit)
+	}
+
+	<-ctx.Done()
+	closeListeners()
+	drain(loops)
+	return nil
+}
+
+// SetLimits changes the limits, for existing connections too. Any goroutine may call it at any time.
+func (s *Server) SetLimits(limits Limits) { s.limits.Store(limits.withDefaults()) }
+
+// Stats returns the server's counters. Any goroutine may call it at any time.
+func (s *Server) Stats() Stats {
+	stats := Stats{
+		Clients: s.clients.Load(), Accepted: s.accepted.Load(), Rejected: s.rejected.Load(),
+		InputLimitCloses: s.inputLimitCloses.Load(), OutputLimitCloses: s.outputLimitCloses.Load(),
+	}
+	if loops := s.loops.Load(); loops != nil {
+		for _, l := range *loops {
+			stats.BytesIn += l.bytesIn.Load()
+			stats.BytesOut += l.bytesOut.Load()
+		}
+	}
+	return stats
+}
+
+func (l Limits) withDefaults() *Limits {
+	l.MaxClients = cmp.Or(l.MaxClients, 10_000)
+	l.MaxInputBytes = cmp.Or(l.MaxInputBytes, 1<<30)
+	return &l
+}
+
+func (s *Server) logger() *slog.Logger { return cmp.Or(s.Logger, slog.Default()) }
+
+// admit gives a new connection to the loop that has fewest.
+func (s *Server) admit(socket net.Conn) {
+	if s.clients.Add(1) > int64(s.limits.Load().MaxClients) {
+		s.clients.Add(-1)
+		s.rejected.Add(1)
+		_, _ = socket.Write([]byte("-ERR max number of clients reached\r\n")) // A new socket has room.
+		_ = socket.Close()
+		return
+	}
+	loops := *s.loops.Load()
+	emptiest := loops[0]
+	for _, l := range loops[1:] {
+		if l.population.Load() < emptiest.population.Load() {
+			emptiest = l
+		}
+	}
+	if err := emptiest.Adopt(socket, (*connEvents)(&Conn{loop: emptiest})); err != nil {
+		s.clients.Add(-1)
+		s.rejected.Add(1)
+		s.logger().Warn("cannot serve a new connection", "err", err)
+	}
+}
+
+func drain(loops []*loop) {
+	for _, l := range loops {
+		l.Post(l.closeAll)
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), stopGrace)
+	defer cancel()
+	for _, l := range loops {
+		select {
+		case <-l.drained.Done():
+		case <-ctx.Done():
+		}
+	}
+}
