@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/kithdb/kith/tools/testbed"
+)
+
+type mode string
+
+const (
+	standalone mode = "standalone"
+	cluster    mode = "cluster" // of one node, which owns every slot
+)
+
+// A server is one side of a comparison.
+type server struct {
+	*testbed.Server
+	mode     mode
+	commands map[string]bool
+}
+
+func launch(product testbed.Product, mode mode) (*server, error) {
+	s := &server{mode: mode}
+	return s, s.start(product)
+}
+
+func (s *server) has(command string) bool { return s.commands[command] }
+
+func (s *server) start(product testbed.Product) error {
+	opts := testbed.Options{Product: product, Cluster: s.mode == cluster}
+	if product != testbed.Kith {
+		opts.Args = []string{"--hz", "500"} // By default a blocking timeout is noticed up to 100 ms late.
+	}
+	started, err := testbed.Launch(context.Background(), opts)
+	if err != nil {
+		return err
+	}
+	s.Server = started
+	if err := s.prepare(); err != nil {
+		s.stop()
+		return err
+	}
+	return nil
+}
+
+// prepare learns the server's commands and, in a cluster, gives it every slot.
+func (s *server) prepare() error {
+	names, err := s.Do("COMMAND", "LIST")
+	if err != nil {
+		return err
+	}
+	if names.IsError() {
+		return fmt.Errorf("%s refuses COMMAND LIST: %s", s.Product, names.Text)
+	}
+	s.commands = map[string]bool{}
+	for _, name := range names.Elems {
+		s.commands[name.Text] = true
+	}
+	if s.mode == cluster {
+		return testbed.FormCluster(context.Background(), s.Server)
+	}
+	return nil
+}
+
+// stop ends the server. If it had crashed, the episode that did it has said so.
+func (s *server) stop() { _ = s.Close() }
+
+// recover describes how playing a script went. After a failure it replaces the server, whose state
+// is then unknown.
+func (s *server) recover(failure error) (outcome string, err error) {
+	if failure == nil {
+		return "played to the end", nil
+	}
+	s.stop()
+	outcome = failure.Error() + crashReport(s.Log())
+	return outcome, s.start(s.Product)
+}
+
+// crashReport returns the part of a log that tells of a crash, if there is one.
+func crashReport(log string) string {
+	const shownBytes = 3000
+	for _, opening := range []string{"DATA RACE", "panic", "fatal error:", "BUG REPORT START"} {
+		if at := strings.Index(log, opening); at >= 0 {
+			return "\n" + log[at:min(len(log), at+shownBytes)]
+		}
+	}
+	return ""
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kithdb/kith/codec/resp"
+)
+
+const (
+	fieldCommands = `H(P?EXPIRE(AT|TIME)?|P?TTL|PERSIST|GETDEL|GETEX|SETEX)`
+	geoSearches   = `GEORADIUS\w*|GEOSEARCH\w*`
+	anyError      = `-`
+)
+
+// valkeyDifferences lists where Valkey 9 answers otherwise than Redis 8, and so than Kith. In each
+// sign Redis's reply comes first.
+func valkeyDifferences() []difference {
+	return []difference{
+		known("The field-expiry commands of hashes word their errors differently, and check their arguments in another order.",
+			replies(fieldCommands, anyError, anyError)),
+		known("Some errors are worded differently.",
+			replies(geoSearches, `-ERR could not decode requested zset member`, `-ERR member .* does not exist`),
+			replies(`XREAD`, `-ERR Unbalanced 'xread'`, `-ERR Unbalanced 'xread'`)),
+		known("With one database in a cluster, Redis refuses SELECT, MOVE and COPY to another by name, and Valkey by their range.",
+			replies(`SELECT|MOVE|COPY`, `-ERR .* not allowed in cluster mode`, `-ERR`)),
+		known("MULTI or WATCH inside a transaction is an error to both, but only Valkey then discards the transaction.",
+			diverging(`MULTI|WATCH`, `-ERR (MULTI calls can not be nested|WATCH inside MULTI)`, `-ERR Command '\w+' not allowed inside a transaction`)),
+		known("BITCOUNT takes a start without an end in Valkey.",
+			replies(`BITCOUNT \S+ \S+$`, `-ERR syntax error`, `:|-`)),
+		known("SCAN with an unknown TYPE finds nothing in Redis, and is an error in Valkey.",
+			replies(`SCAN`, ``, `-ERR unknown type name`)),
+		known("GETEX checks its expiry before it looks for the key in Valkey, and afterwards in Redis.",
+			replies(`GETEX`, `nil|-WRONGTYPE`, `-ERR (invalid expire time|value is not an integer)`)),
+		known("Redis reads hexadecimal floats, and Valkey does not.",
+			diverging(`.* "?\(?0x10.*`, ``, `-ERR .*(float|number)`)),
+		known("Redis prints coordinates with the fewest digits that identify them, and Valkey with 17 decimals.",
+			rewriting(`GEOPOS|`+geoSearches, withSeventeenDecimals)),
+		known("Valkey embeds a string by the size of key and value together, and has no `listpackex`: a hash with field expiry is a `hashtable`.",
+			replies(`OBJECT ENCODING|final encoding`, `"embstr"|"raw"`, `"embstr"|"raw"`),
+			replies(`OBJECT ENCODING|final encoding`, `"listpackex"`, `"listpack"|"hashtable"`)),
+		known("The two estimate a consumer group's lag differently once entries are gone or its counter was set by hand.",
+			rewriting(`XINFO (GROUPS|STREAM)`, without("lag")),
+			replies(`final group lags`, ``, ``)),
+		known("A deadline in the past raises `del` in Redis, after `set` for SET; Valkey raises `expired`, or nothing for a new key.",
+			replies(`.*`, event(`del`), event(`expired`)),
+			replies(`.*`, event(`set`), ``)),
+		known("They raise `keymiss` for different commands.",
+			replies(`.*`, event(`keymiss`), ``), replies(`.*`, ``, event(`keymiss`))),
+		known("COMMAND gives some commands other flags, and in RESP3 Valkey sends an empty list of subcommands as an array.",
+			replies(`COMMAND INFO`, `\[`, `\[`)),
+	}
+}
+
+// event matches a keyspace notification of either form.
+func event(name string) string {
+	return `>?\["pmessage" "[^"]*" ("__keyevent@\d+__:(` + name + `)" |"__keyspace@.*" "(` + name + `)"\])`
+}
+
+func withSeventeenDecimals(v resp.Value) resp.Value {
+	if number, err := strconv.ParseFloat(v.Text, 64); err == nil && len(v.Text) > len("-180.0000") {
+		v.Text = strings.TrimRight(strconv.FormatFloat(number, 'f', 17, 64), "0")
+	}
+	return v
+}
+
+// without removes a field and its value from a map, or from the array that stands for one in RESP2.
+func without(field string) func(resp.Value) resp.Value {
+	return func(v resp.Value) resp.Value {
+		if i := slices.IndexFunc(v.Elems, func(elem resp.Value) bool { return elem.Text == field }); i >= 0 && i+1 < len(v.Elems) {
+			v.Elems = slices.Delete(v.Elems, i, i+2)
+		}
+		return v
+	}
+}
