@@ -13,7 +13,7 @@ type Argument struct {
 	Type string
 	// Token is the word that introduces the argument, or is all of a "pure-token".
 	Token string
-	// KeySpec is, for a key, the index of its spec in [Command.Keys].
+	// KeySpec is, for a key or a pattern that forms keys, the index of its spec in [Command.Keys].
 	KeySpec  int
 	Optional bool
 	// Multiple means that the argument may repeat, and MultipleToken that its token repeats with it.
@@ -95,11 +95,9 @@ func (p *syntaxParser) value(a *Argument) {
 }
 
 func valueType(word string) (name string, keySpec int) {
-	if index, isKey := strings.CutPrefix(word, "key"); isKey {
-		keySpec, _ = strconv.Atoi(index) // No index means the first spec.
-		return "key", keySpec
-	}
-	switch word {
+	name = strings.TrimRight(word, "0123456789")
+	keySpec, _ = strconv.Atoi(word[len(name):]) // No index means the first spec.
+	switch name {
 	case "int":
 		return "integer", 0
 	case "float":
@@ -107,7 +105,7 @@ func valueType(word string) (name string, keySpec int) {
 	case "time":
 		return "unix-time", 0
 	}
-	return word, 0
+	return name, keySpec
 }
 
 func (p *syntaxParser) word() (word string) {

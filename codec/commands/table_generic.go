@@ -159,7 +159,7 @@ var genericCommands = []*Command{
 		Name: "sort", Arity: -2, Since: "1.0.0", Flags: Write | DenyOOM, ACL: ACLSet | ACLSortedSet | ACLList | ACLDangerous,
 		Summary:    "Orders a list, set or sorted set, and can write the result to a key.",
 		Complexity: "O(size * log size)",
-		Syntax: "key [BY=by-pattern:pattern] [LIMIT=limit(offset:int count:int)] [GET=get-pattern:pattern,...] " +
+		Syntax: "key [BY=by-pattern:pattern1] [LIMIT=limit(offset:int count:int)] [GET=get-pattern:pattern1,...] " +
 			"[order(ASC|DESC)] [ALPHA] [STORE=destination:key2]",
 		Keys:      []KeySpec{keyAt(1, reads), {Flags: reads}, {Flags: overwrites}},
 		keyFinder: sortKeys,
@@ -168,7 +168,7 @@ var genericCommands = []*Command{
 		Name: "sort_ro", Arity: -2, Since: "7.0.0", Flags: ReadOnly, ACL: ACLSet | ACLSortedSet | ACLList | ACLDangerous,
 		Summary:    "Orders a list, set or sorted set.",
 		Complexity: "O(size * log size)",
-		Syntax: "key [BY=by-pattern:pattern] [LIMIT=limit(offset:int count:int)] [GET=get-pattern:pattern,...] " +
+		Syntax: "key [BY=by-pattern:pattern1] [LIMIT=limit(offset:int count:int)] [GET=get-pattern:pattern1,...] " +
 			"[order(ASC|DESC)] [ALPHA]",
 		Keys: []KeySpec{keyAt(1, reads), {Flags: reads}},
 	},
