@@ -1,0 +1,5 @@
+//go:build kithcheck
+
+package arena
+
+const checking = true

@@ -1,0 +1,132 @@
+// Package store keeps the keyspace, for all command loops at once.
+//
+// A key and its value are one record outside Go's heap (record.go). A large collection is a Go
+// [Object] that its record refers to. Each database has a hash table for each slot (table.go).
+//
+// All access goes through a [Worker], under two levels of locks. A worker holds its own gate for a
+// whole batch, which costs nothing unless someone wants the whole store, and locks the slots of one
+// command at a time. Start at [Worker.Find], which returns an [Entry].
+package store
+
+import (
+	"hash/maphash"
+	"math"
+	"math/bits"
+	"sync"
+	"sync/atomic"
+
+	"github.com/kithdb/kith/codec/commands"
+	"github.com/kithdb/kith/engine/node/internal/store/arena"
+)
+
+const (
+	never = math.MaxInt64
+	// maxHeaps bounds the memory that sits in part-filled spans, of which each heap has its own.
+	maxHeaps = 32
+)
+
+// A Store is a set of numbered databases.
+type Store struct {
+	arena arena.Arena
+	// A slot's records all come from one heap. There are several so that loops seldom meet at one.
+	heaps []*arena.Heap
+	// The hash is seeded so that no client can choose keys that collide.
+	seed maphash.Seed
+
+	databases []atomic.Pointer[database] // Each is nil until it is written to.
+	slotLocks [commands.Slots]sync.Mutex // A slot's lock covers it in every database.
+	workers   []*Worker
+
+	objectBytes atomic.Int64
+	due         atomic.Int64 // No key or member expires before this.
+	dueChanged  chan struct{}
+	reclaiming  sync.WaitGroup
+}
+
+// A Key is a key's name and its place in the store.
+type Key struct {
+	Name []byte
+	Slot uint16
+	hash uint64
+}
+
+// New returns an empty store for about this many workers.
+func New(databases, workers int) *Store {
+	s := &Store{
+		seed:       maphash.MakeSeed(),
+		databases:  make([]atomic.Pointer[database], databases),
+		heaps:      make([]*arena.Heap, min(1<<bits.Len(uint(2*(workers-1))), maxHeaps)),
+		dueChanged: make(chan struct{}, 1),
+	}
+	for i := range s.heaps {
+		s.heaps[i] = s.arena.NewHeap()
+	}
+	s.due.Store(never)
+	return s
+}
+
+// Close frees everything. No worker may be used afterwards.
+func (s *Store) Close() {
+	s.reclaiming.Wait()
+	s.arena.Close()
+}
+
+// Databases returns how many databases there are.
+func (s *Store) Databases() int { return len(s.databases) }
+
+// Key places a name. The Key refers to name's bytes.
+func (s *Store) Key(name []byte) Key {
+	return Key{Name: name, Slot: commands.Slot(name), hash: maphash.Bytes(s.seed, name)}
+}
+
+// Memory is what a store's contents cost, in bytes.
+type Memory struct {
+	Records  int64 // Records and hash tables.
+	Reserved int64 // The same, with the free space between them.
+	Objects  int64 // Large collections, in Go's heap.
+}
+
+// Used returns the bytes that count toward maxmemory.
+func (m Memory) Used() int64 { return m.Records + m.Objects }
+
+// Memory needs no lock.
+func (s *Store) Memory() Memory {
+	m := Memory{Objects: s.objectBytes.Load()}
+	for _, heap := range s.heaps {
+		m.Records += heap.Used()
+		m.Reserved += heap.Reserved()
+	}
+	return m
+}
+
+func (s *Store) heap(slot uint16) *arena.Heap { return s.heaps[int(slot)&(len(s.heaps)-1)] }
+
+// Prefetch starts loading what Find will need for these keys, so that their cache misses overlap
+// rather than follow one another. It takes no lock: at worst it loads the wrong thing.
+func (s *Store) Prefetch(db int, keys []Key) {
+	d := s.databases[db].Load()
+	if d == nil {
+		return
+	}
+	const window = 64
+	var (
+		cells [window][]cell
+		tags  [window]uint32
+	)
+	for len(keys) > 0 {
+		n := min(len(keys), window)
+		for i := range n {
+			if cells[i], tags[i] = d.tables[keys[i].Slot].peek(&s.arena, keys[i].hash); len(cells[i]) > 0 {
+				arena.Prefetch(&cells[i][0])
+			}
+		}
+		for i := range n {
+			if at := seek(cells[i], 0, tags[i]); at < len(cells[i]) && tagOf(cells[i][at]) == tags[i] {
+				if words := s.arena.Peek(refOf(cells[i][at])); words != nil {
+					arena.Prefetch(&words[0])
+				}
+			}
+		}
+		keys = keys[n:]
+	}
+}

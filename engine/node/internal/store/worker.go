@@ -1,0 +1,151 @@
+package store
+
+import (
+	"math"
+	"slices"
+	"sync"
+)
+
+const (
+	// pooledEntries is how many keys a command can look up before that allocates.
+	pooledEntries = 256
+	scratchBytes  = 32 << 10
+)
+
+// An Observer hears of the changes that a worker makes by itself, while the key's slot is locked.
+type Observer interface {
+	// KeyExpired follows the deletion of a key whose deadline had passed.
+	KeyExpired(e *Entry)
+	// MembersExpired follows the removal of members, and the key's deletion if they were its last.
+	MembersExpired(e *Entry, members [][]byte)
+}
+
+// A Worker is one goroutine's way into the store. Between Enter and Leave it holds its gate, and
+// may Lock some slots or LockAll. It never asks for more while it holds either, so there is no deadlock.
+type Worker struct {
+	// Tracking may be changed between commands.
+	Tracking Tracking
+
+	store    *Store
+	observer Observer
+	gate     sync.Mutex
+	held     []uint16
+	holdsAll bool
+
+	now     int64
+	version uint64 // Rises whenever this worker moves a record, which entries then look up again.
+	entries [pooledEntries]Entry
+	lent    int
+	scratch []byte
+	census  map[population]*census
+}
+
+// NewWorker adds a worker. All of them must be added before any is used.
+func (s *Store) NewWorker(observer Observer) *Worker {
+	w := &Worker{store: s, observer: observer, scratch: make([]byte, 0, scratchBytes), census: map[population]*census{}}
+	s.workers = append(s.workers, w)
+	return w
+}
+
+// Enter takes the worker's gate.
+func (w *Worker) Enter() { w.gate.Lock() }
+
+// Leave releases the gate, and any locks.
+func (w *Worker) Leave() {
+	w.Unlock()
+	w.gate.Unlock()
+}
+
+// Now returns the time by which keys expire, in Unix milliseconds.
+func (w *Worker) Now() int64 { return w.now }
+
+// SetNow sets that time. It stands still during a command, so that no key vanishes halfway.
+func (w *Worker) SetNow(now int64) { w.now = now }
+
+// Lock locks slots, given in any order and with repeats.
+func (w *Worker) Lock(slots ...uint16) {
+	if len(slots) == 1 {
+		w.held = append(w.held, slots[0])
+	} else {
+		w.held = append(w.held, slots...)
+		slices.Sort(w.held)
+		w.held = slices.Compact(w.held)
+	}
+	for _, slot := range w.held {
+		w.store.slotLocks[slot].Lock()
+	}
+}
+
+// LockAll waits until every other worker is outside its gate, and keeps them there.
+func (w *Worker) LockAll() {
+	w.gate.Unlock() // Gates are taken in one order, or two such workers would wait for each other.
+	for _, other := range w.store.workers {
+		other.gate.Lock()
+	}
+	w.holdsAll = true
+}
+
+// HoldsAll reports whether LockAll is in force.
+func (w *Worker) HoldsAll() bool { return w.holdsAll }
+
+// Unlock undoes Lock or LockAll, and ends the life of all entries.
+func (w *Worker) Unlock() {
+	w.lent = 0
+	for _, slot := range w.held {
+		w.store.slotLocks[slot].Unlock()
+	}
+	w.held = w.held[:0]
+	if w.holdsAll {
+		w.holdsAll = false
+		for _, other := range w.store.workers {
+			if other != w {
+				other.gate.Unlock()
+			}
+		}
+	}
+}
+
+// inSlot runs f with one slot locked, for a worker that holds either nothing or everything.
+func (w *Worker) inSlot(slot uint16, f func()) {
+	if w.holdsAll {
+		defer func(lent int) { w.lent = lent }(w.lent)
+	} else {
+		w.Lock(slot)
+		defer w.Unlock()
+	}
+	f()
+}
+
+// Find returns the entry for a key whose slot is locked, after removing whatever in it has expired.
+// The key's name must stay unchanged while the entry is in use.
+func (w *Worker) Find(db int, key Key) *Entry {
+	e := w.lookUp(db, key)
+	if e.cell&timed != 0 {
+		e.expire(math.MaxInt)
+	}
+	return e
+}
+
+func (w *Worker) lookUp(db int, key Key) *Entry {
+	if !w.holdsAll && !w.holds(key.Slot) {
+		panic("store: a key was used without its slot's lock")
+	}
+	var e *Entry
+	if w.lent < len(w.entries) {
+		e = &w.entries[w.lent]
+		w.lent++
+	} else {
+		e = new(Entry)
+	}
+	e.worker, e.db, e.key = w, db, key
+	e.lookUp()
+	return e
+}
+
+func (w *Worker) holds(slot uint16) bool {
+	if len(w.held) == 1 {
+		return w.held[0] == slot
+	}
+	_, found := slices.BinarySearch(w.held, slot)
+	return found
+}
