@@ -86,3 +86,5 @@ func (n *Node) ClientAddress(ipv6 bool) (ip string, port uint16) {
 
 // bus returns the host and port to dial.
 func (a Address) bus() string { return net.JoinHostPort(a.IP, strconv.Itoa(int(a.BusPort))) }
+
+func (a Address) sameBus(b Address) bool { return a.IP == b.IP && a.BusPort == b.BusPort }

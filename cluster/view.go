@@ -3,6 +3,7 @@ package cluster
 import (
 	"iter"
 	"math/bits"
+	"strconv"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -66,14 +67,35 @@ func (v *View) Nodes() iter.Seq[*Node] {
 // A Range is the slots from First to Last, both included.
 type Range struct{ First, Last uint16 }
 
+// String returns r as CLUSTER NODES shows it.
+func (r Range) String() string {
+	if r.First == r.Last {
+		return strconv.Itoa(int(r.First))
+	}
+	return strconv.Itoa(int(r.First)) + "-" + strconv.Itoa(int(r.Last))
+}
+
 // Ranges yields each run of slots that have one owner, in ascending order.
 func (v *View) Ranges() iter.Seq2[Range, *Node] {
 	return func(yield func(Range, *Node) bool) {
+		for r, position := range runs(&v.owners) {
+			if !yield(r, v.at(position)) {
+				return
+			}
+		}
+	}
+}
+
+// runs yields each run of equal owners, other than the zero one.
+func runs[T comparable](owners *[bus.Slots]T) iter.Seq2[Range, T] {
+	return func(yield func(Range, T) bool) {
+		var nobody T
 		for first, next := 0, 0; first < bus.Slots; first = next {
-			for next < bus.Slots && v.owners[next] == v.owners[first] {
+			owner := owners[first]
+			for next < bus.Slots && owners[next] == owner {
 				next++
 			}
-			if owner := v.at(v.owners[first]); owner != nil && !yield(Range{uint16(first), uint16(next - 1)}, owner) {
+			if owner != nobody && !yield(Range{uint16(first), uint16(next - 1)}, owner) {
 				return
 			}
 		}

@@ -1,0 +1,189 @@
+package cluster
+
+import (
+	"errors"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/kithdb/kith/codec/bus"
+)
+
+// A handshake between A, where the operator ran CLUSTER MEET, and B goes like this:
+//
+//	A → B  MEET   on A's link. B notes a handshake, and dials back.
+//	A ← B  PONG   A learns B's id.
+//	A ← B  PING   on B's link. A admits B.
+//	A → B  PONG   B admits A.
+//
+// Any of these can be lost, and B may be a server that does nothing about it. So that both join
+// or neither does, A repeats MEET on each new link, drops a B that never dials back, honours a
+// PING that comes after it has given up (see invitation), and goes on sending MEET in place of
+// PING whenever B has no link to it, until B has shown that it got the last PONG (see metAt).
+
+// maxCallerHandshakes bounds the handshakes that strangers can start. Beyond it a MEET goes
+// unanswered and its link is closed.
+const maxCallerHandshakes = 1024
+
+// ErrTooManyNodes means that the node table is full.
+var ErrTooManyNodes = errors.New("too many nodes in the cluster")
+
+// An invitation remembers a MEET that we sent for as long as its receiver may act on it.
+type invitation struct {
+	to    Address
+	id    bus.ID // Zero until the MEET is answered.
+	until time.Time
+}
+
+// Meet starts a handshake with the node at ip, unless one is in progress.
+func (s *State) Meet(now time.Time, ip netip.Addr, port, busPort uint16) error {
+	s.now = now
+	to := Address{IP: ip.WithZone("").String(), Port: port, BusPort: busPort}
+	p, _ := s.findHandshake(to)
+	if p == nil {
+		if s.isFull() {
+			return ErrTooManyNodes
+		}
+		p = s.startHandshake(to)
+	}
+	p.metAt = now
+	return nil
+}
+
+// meetCaller starts our half of a stranger's handshake, and reports whether it could.
+func (s *State) meetCaller(from Address) bool {
+	p, byCallers := s.findHandshake(from)
+	if p == nil && byCallers < maxCallerHandshakes && !s.isFull() {
+		p = s.startHandshake(from)
+	}
+	return p != nil
+}
+
+// findHandshake returns the handshake with an address, or else how many strangers have started.
+func (s *State) findHandshake(with Address) (found *peer, byCallers int) {
+	for _, p := range s.peers {
+		if !p.has(bus.FlagHandshake) {
+			continue
+		}
+		if p.IP == with.IP && p.Port == with.Port && p.BusPort == with.BusPort {
+			return p, 0
+		}
+		if p.metAt.IsZero() {
+			byCallers++
+		}
+	}
+	return nil, byCallers
+}
+
+func (s *State) startHandshake(with Address) *peer {
+	return s.add(Node{ID: s.newID(), Flags: bus.FlagHandshake, Address: with})
+}
+
+// identify gives a handshake the id that answered it. It returns p if that made it a member.
+func (s *State) identify(p *peer, h *bus.Header) *peer {
+	if known := s.byID[h.Sender]; known != nil {
+		s.remove(p)
+		if known != s.myself && !known.isConnected() {
+			s.relocate(known, p.Address)
+		}
+		if known != s.myself && len(known.in) == 0 {
+			known.metAt = later(known.metAt, p.metAt) // It may have forgotten us.
+		}
+		s.withdrawInvitations(p)
+		return nil
+	}
+	delete(s.byID, p.ID)
+	p.ID, p.Flags = h.Sender, roleIn(h)
+	s.byID[p.ID] = p
+	s.touched()
+	s.ponged(p)
+
+	if s.bindCallers(p); !p.metAt.IsZero() && len(p.in) == 0 {
+		s.invite(p)
+		return nil
+	}
+	s.admit(p, nil)
+	return p
+}
+
+// admit makes p a member. introducer is the member whose gossip named it, or nil after a handshake.
+func (s *State) admit(p, introducer *peer) {
+	s.admissions++
+	p.joinBy, p.admission, p.admittedAt = time.Time{}, s.admissions, s.now
+	s.peers = append(without(s.peers, p), p)
+	delete(s.bans, p.ID)
+	s.withdrawInvitations(p)
+	s.bindCallers(p)
+	s.changed()
+	s.introduceSoon()
+	s.ping(p)
+
+	if introducer == nil {
+		s.logf(slog.LevelInfo, "met node %v at %s", p, p.bus())
+		return
+	}
+	s.logf(slog.LevelDebug, "node %v introduced node %v at %s", introducer, p, p.bus())
+	if introducer.dialect.kith {
+		p.introducer = introducer
+	}
+}
+
+// abandon gives up on a node that did not finish joining in time.
+func (s *State) abandon(p *peer) {
+	switch {
+	case !p.has(bus.FlagHandshake):
+		s.logf(slog.LevelWarn, "the node at %s answered MEET but never dialled back; check that it can reach our bus port %d",
+			p.bus(), s.myself.BusPort)
+	case !p.metAt.IsZero():
+		s.logf(slog.LevelWarn, "nothing at %s answered MEET; check that it is a running node's bus port", p.bus())
+	default:
+		s.logf(slog.LevelInfo, "a node sent MEET but does not answer at %s", p.bus())
+	}
+	s.remove(p)
+}
+
+// invite records that p was sent a MEET.
+func (s *State) invite(p *peer) {
+	s.withdrawInvitations(p)
+	if p.isMember() || len(s.invitations) == maxNodes {
+		return
+	}
+	inv := invitation{to: p.Address, until: p.joinBy.Add(2 * s.cfg.handshakeTimeout())}
+	if !p.has(bus.FlagHandshake) {
+		inv.id = p.ID
+	}
+	s.invitations = append(s.invitations, inv)
+}
+
+// withdrawInvitations drops those that concern p, and those that have lapsed.
+func (s *State) withdrawInvitations(p *peer) {
+	s.invitations = slices.DeleteFunc(s.invitations, func(inv invitation) bool {
+		return inv.id == p.ID || inv.to.sameBus(p.Address) || s.now.After(inv.until)
+	})
+}
+
+// invitedCaller returns a new peer for a stranger that is calling because we sent it MEET, or nil.
+func (s *State) invitedCaller(h *bus.Header, from Address) *peer {
+	i := slices.IndexFunc(s.invitations, func(inv invitation) bool {
+		return !s.now.After(inv.until) && (inv.id == h.Sender || inv.id.IsZero() && inv.to.sameBus(from))
+	})
+	if i < 0 || s.isFull() {
+		return nil
+	}
+	if overtaken, _ := s.findHandshake(s.invitations[i].to); overtaken != nil {
+		s.remove(overtaken)
+	}
+	p := s.add(Node{ID: h.Sender, Flags: roleIn(h), Address: from})
+	p.metAt = s.now
+	return p
+}
+
+// callerHungUp tells a lost last PONG from a node that got it and was then told to forget us,
+// which another MEET would undo. A node that answered us after it dialled, and hangs up before
+// its handshake can have timed out, is the second kind.
+func (s *State) callerHungUp(p *peer, l *link) {
+	if p.pongAt.After(l.created) && s.now.Sub(p.metAt) < s.cfg.handshakeTimeout() {
+		p.metAt = time.Time{}
+	}
+}

@@ -1,0 +1,89 @@
+package cluster
+
+import (
+	"fmt"
+
+	"github.com/kithdb/kith/codec/bus"
+)
+
+// flagWords are the words of the flags column, in the order in which they are written.
+var flagWords = [...]struct {
+	flag bus.Flags
+	word string
+}{
+	{bus.FlagMyself, "myself"},
+	{bus.FlagPrimary, "master"},
+	{bus.FlagReplica, "slave"},
+	{bus.FlagSuspect, "fail?"},
+	{bus.FlagFailed, "fail"},
+	{bus.FlagHandshake, "handshake"},
+	{bus.FlagNoAddress, "noaddr"},
+	{bus.FlagNoFailover, "nofailover"},
+}
+
+// AppendNodes appends the text of CLUSTER NODES for a client, which is on IPv6 or not.
+func (s *State) AppendNodes(dst []byte, ipv6 bool) []byte {
+	ranges := s.rangesByOwner()
+	for p := range s.everyone {
+		ip, port := p.ClientAddress(ipv6)
+		dst = fmt.Appendf(dst, "%s %s:%d@%d", p.ID[:], ip, port, p.BusPort)
+		if p.Hostname != "" {
+			dst = append(append(dst, ','), p.Hostname...)
+		}
+		dst = s.appendColumns(dst, p, ranges[p])
+	}
+	return dst
+}
+
+// appendNodesConf writes only the fields that every server can load. The other names come back
+// with each node's first heartbeat.
+func (s *State) appendNodesConf(dst []byte) []byte {
+	ranges := s.rangesByOwner()
+	for p := range s.everyone {
+		if p.isMember() {
+			dst = fmt.Appendf(dst, "%s %s:%d@%d,%s,tls-port=%d,shard-id=%s",
+				p.ID[:], p.IP, p.Port, p.BusPort, p.Hostname, p.TLSPort, p.Shard[:])
+			dst = s.appendColumns(dst, p, ranges[p])
+		}
+	}
+	return fmt.Appendf(dst, "vars currentEpoch %d lastVoteEpoch %d\n", s.currentEpoch, s.lastVoteEpoch)
+}
+
+// appendColumns appends the rest of p's line, after its address.
+func (s *State) appendColumns(dst []byte, p *peer, ranges []Range) []byte {
+	separator := byte(' ')
+	for _, f := range flagWords {
+		if p.has(f.flag) {
+			dst, separator = append(append(dst, separator), f.word...), ','
+		}
+	}
+	primary, state := "-", "disconnected"
+	if s.member(p.Primary) != nil {
+		primary = p.Primary.String()
+	}
+	if p == s.myself || p.isConnected() {
+		state = "connected"
+	}
+	dst = fmt.Appendf(dst, " %s %d %d %d %s", primary, unixMilli(p.pingSent), unixMilli(p.pongAt), s.shardEpoch(p), state)
+	for _, r := range ranges {
+		dst = append(append(dst, ' '), r.String()...)
+	}
+	if p == s.myself {
+		for _, o := range s.openSlots {
+			arrow := migratingArrow
+			if o.importing {
+				arrow = importingArrow
+			}
+			dst = fmt.Appendf(dst, " [%d%s%s]", o.slot, arrow, o.other[:])
+		}
+	}
+	return append(dst, '\n')
+}
+
+func (s *State) rangesByOwner() map[*peer][]Range {
+	ranges := make(map[*peer][]Range, s.voters)
+	for r, owner := range runs(&s.owners) {
+		ranges[owner] = append(ranges[owner], r)
+	}
+	return ranges
+}

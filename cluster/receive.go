@@ -1,0 +1,174 @@
+package cluster
+
+import (
+	"errors"
+	"log/slog"
+	"time"
+
+	"github.com/kithdb/kith/codec/bus"
+)
+
+// Receive reports one whole frame, as delimited by [bus.Length]. It does not keep the bytes.
+func (s *State) Receive(now time.Time, id LinkID, frame []byte) {
+	s.now = now
+	l, f := s.links[id], &s.inbound
+	if l == nil || !l.connected {
+		return
+	}
+	if err := f.Decode(frame); err != nil {
+		s.logf(slog.LevelDebug, "dropped a frame: %v", err)
+		if errors.Is(err, bus.ErrFraming) {
+			s.hangUp(l)
+		}
+		return
+	}
+	s.received[f.Type]++
+
+	var sender *peer
+	switch {
+	case f.Light:
+		sender = l.peer
+	case l.dialled:
+		sender = s.answerer(l, f)
+	default:
+		sender = s.caller(l, f)
+	}
+	if sender != nil && sender.isMember() {
+		s.believe(sender, l, f)
+	}
+	if (f.Type == bus.Ping || f.Type == bus.Meet) && l.connected {
+		s.sendHeartbeat(l, bus.Pong, dialectOf(f), nil)
+	}
+}
+
+// hangUp closes a link that misbehaves. If it is ours, it is redialled as if it had broken.
+func (s *State) hangUp(l *link) {
+	s.out.Close = append(s.out.Close, l.id)
+	s.Closed(s.now, l.id)
+}
+
+// answerer returns the peer that sent f on a link that we dialled, or nil.
+func (s *State) answerer(l *link, f *bus.Frame) *peer {
+	switch p := l.peer; {
+	case !f.Header.Sender.Valid():
+	case p.has(bus.FlagHandshake):
+		if f.Type == bus.Pong {
+			return s.identify(p, &f.Header)
+		}
+	case p.ID == f.Header.Sender:
+		if f.Type == bus.Pong {
+			s.ponged(p)
+		}
+		return p
+	case p.isMember():
+		s.loseAddress(p)
+	default:
+		s.remove(p)
+	}
+	return nil
+}
+
+// caller returns the peer that sent f on a link that we accepted, or nil for a stranger.
+func (s *State) caller(l *link, f *bus.Frame) *peer {
+	h, spoken := &f.Header, l.spoken
+	l.spoken = true
+	p := l.peer
+	switch {
+	case p == nil:
+		if p = s.recognise(l, f); p == nil {
+			return nil
+		}
+		s.bind(l, p)
+	case p.ID != h.Sender:
+		s.hangUp(l)
+		return nil
+	case spoken:
+		p.metAt = time.Time{} // A handshake's link carries one PING. This is a member's.
+	}
+	if !p.isMember() {
+		s.admit(p, nil)
+	}
+	if f.Type == bus.Ping || f.Type == bus.Meet {
+		s.learnOwnIP(l, f.Type)
+		if from, ok := addressIn(h, l, p.IP); ok {
+			s.relocate(p, from)
+		}
+	}
+	return p
+}
+
+// recognise returns the peer that has called on a link so far a stranger's, or nil. A stranger's
+// MEET starts a handshake, and nothing else that it sends has any effect.
+func (s *State) recognise(l *link, f *bus.Frame) *peer {
+	h := &f.Header
+	if p := s.byID[h.Sender]; p != nil {
+		if p == s.myself {
+			s.learnOwnIP(l, f.Type)
+		}
+		if p == s.myself || p.has(bus.FlagHandshake) {
+			return nil
+		}
+		return p
+	}
+	from, ok := addressIn(h, l, "")
+	if !ok || !h.Sender.Valid() || f.Type != bus.Ping && f.Type != bus.Meet {
+		return nil
+	}
+	l.caller, l.heardAt = h.Sender, s.now
+	if p := s.invitedCaller(h, from); p != nil {
+		return p
+	}
+	if f.Type == bus.Meet {
+		if s.meetCaller(from) {
+			s.learnOwnIP(l, f.Type)
+		} else {
+			s.hangUp(l)
+		}
+	}
+	return nil
+}
+
+// addressIn returns where the sender of h can be reached, and whether that is anywhere.
+func addressIn(h *bus.Header, l *link, knownIP string) (Address, bool) {
+	ip := ipSyntax.accept(h.IP.Text(), knownIP)
+	if ip == "" {
+		ip = l.remoteIP
+	}
+	return Address{ip, h.Port, h.BusPort, h.SecondaryPort}, h.BusPort != 0
+}
+
+// learnOwnIP adopts the address at which another node reached us. A MEET's overrules an earlier
+// one, since an operator chose it.
+func (s *State) learnOwnIP(l *link, t bus.Type) {
+	if s.cfg.IP == "" && s.myself.IP != l.localIP && (s.myself.IP == "" || t == bus.Meet) {
+		s.myself.IP = l.localIP
+		s.changed()
+	}
+}
+
+// believe acts on a frame from a member.
+func (s *State) believe(sender *peer, l *link, f *bus.Frame) {
+	h := &f.Header
+	sender.heardAt = s.now
+	if !f.Light {
+		sender.offset = h.Offset
+		s.observeEpoch(h.CurrentEpoch)
+	}
+	switch f.Type {
+	case bus.Ping, bus.Pong, bus.Meet:
+		sender.dialect = dialectOf(f) // The latest decides: a node can restart as another server.
+		s.takeRoleAndSlots(sender, l, h)
+		s.takeExtensions(sender, f.Extensions)
+		s.takeGossip(sender, f.Gossip)
+	case bus.Fail:
+		s.takeFail(sender, f.Subject)
+	case bus.Update:
+		s.takeUpdate(f.Subject, f.Epoch, f.Slots)
+	case bus.AuthRequest:
+		s.considerVote(sender, h)
+	case bus.Publish, bus.PublishShard:
+		s.deliver(f)
+	case bus.AuthAck, bus.ManualFailoverStart, bus.Module:
+		// This node stands in no election, feeds no replica and loads no module.
+	}
+}

@@ -1,0 +1,106 @@
+package cluster
+
+import (
+	"log/slog"
+
+	"github.com/kithdb/kith/codec/bus"
+)
+
+const roleFlags = bus.FlagPrimary | bus.FlagReplica
+
+func roleIn(h *bus.Header) bus.Flags {
+	if h.Primary.IsZero() {
+		return bus.FlagPrimary
+	}
+	return bus.FlagReplica
+}
+
+// takeRoleAndSlots acts on what a heartbeat's header says about its sender.
+func (s *State) takeRoleAndSlots(sender *peer, l *link, h *bus.Header) {
+	if (sender.Flags^h.Flags)&bus.FlagNoFailover != 0 {
+		sender.Flags ^= bus.FlagNoFailover
+		s.changed()
+	}
+	if !h.Primary.IsZero() {
+		s.takeReplicaRole(sender, h)
+		return
+	}
+	// A replica's claim below its primary's epoch is from before a failover. The two links to a
+	// node are not ordered with each other, so it can arrive after the news of it.
+	former := s.member(sender.Primary)
+	if former == nil || h.ConfigEpoch >= former.Epoch || *h.Slots == (bus.SlotSet{}) {
+		s.promote(sender, h.ConfigEpoch)
+		s.takeClaim(sender, h.ConfigEpoch, h.Slots)
+		s.resolveCollision(sender, h.ConfigEpoch)
+	}
+	s.correctClaim(sender, l, h.ConfigEpoch, h.Slots)
+}
+
+// promote records that p is a primary whose epoch is at least the given one.
+func (s *State) promote(p *peer, epoch uint64) {
+	if p.IsPrimary() && epoch <= p.Epoch {
+		return
+	}
+	if !p.Primary.IsZero() {
+		s.logf(slog.LevelInfo, "node %v is now a primary, with epoch %d", p, epoch)
+	}
+	p.Flags, p.Primary, p.Epoch = p.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, epoch
+	s.observeEpoch(epoch)
+	s.changed()
+}
+
+func (s *State) takeReplicaRole(sender *peer, h *bus.Header) {
+	if !h.Primary.Valid() || h.Primary == sender.ID {
+		return
+	}
+	primary := s.member(h.Primary)
+	if sender.isVoter() {
+		sameShard := primary != nil && primary != s.myself && primary.Shard == sender.Shard
+		switch {
+		case sameShard && h.ConfigEpoch < sender.Epoch:
+			return // From before it was promoted.
+		case sameShard:
+			// The loser of a failover spoke before the winner. The slots are not free.
+			s.promote(primary, h.ConfigEpoch)
+			s.moveSlots(sender, primary)
+		default:
+			s.moveSlots(sender, nil)
+		}
+	}
+	s.setPrimary(sender, h.Primary)
+	if s.myself.Primary == sender.ID && primary != nil && primary != s.myself {
+		s.setPrimary(s.myself, primary.ID)
+		s.announce(0)
+	}
+}
+
+// setPrimary records that p, which owns no slots, follows the node with the given id.
+func (s *State) setPrimary(p *peer, id bus.ID) {
+	if p.Primary != id {
+		s.logf(slog.LevelInfo, "node %v is now a replica of node %v", p, id)
+		p.Flags, p.Primary = p.Flags&^(roleFlags|bus.FlagHadReplicas)|bus.FlagReplica, id
+		s.changed()
+	}
+	if primary := s.member(id); primary != nil {
+		if primary.IsPrimary() && !primary.has(bus.FlagHadReplicas) {
+			primary.Flags |= bus.FlagHadReplicas
+			s.touched()
+		}
+		s.setShard(p, primary.Shard)
+	}
+}
+
+// setShard files p and its replicas under a shard. Valkey 8 refuses a nodes.conf in which a
+// replica's differs from its primary's.
+func (s *State) setShard(p *peer, shard bus.ID) {
+	if p.Shard == shard {
+		return
+	}
+	p.Shard = shard
+	s.changed()
+	for replica := range s.everyone {
+		if replica.Primary == p.ID {
+			s.setShard(replica, shard)
+		}
+	}
+}

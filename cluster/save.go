@@ -1,0 +1,90 @@
+package cluster
+
+import (
+	"log/slog"
+	"time"
+)
+
+const (
+	// savePause spaces the saves that nothing waits for, so that a burst of changes shares one.
+	savePause = 50 * time.Millisecond
+	// saveRetry is the wait after a failed save.
+	saveRetry = time.Second
+	// idleEpochDelay is how long the new epoch of a node without slots may wait for a heartbeat
+	// to carry it. It decides nothing, and arises just when a new cluster is busiest.
+	idleEpochDelay = 100 * time.Millisecond
+)
+
+// disk tracks what nodes.conf holds, and what is on its way there.
+type disk struct {
+	// durable is the claim that our heartbeats make. It lags behind what we know until that is
+	// saved, which to the others is no different from a slow network.
+	durable     claim
+	unsavedVote vote
+	writing     *checkpoint // Nil unless a save is in progress.
+	saveAt      deadline
+	restUntil   time.Time
+}
+
+// A checkpoint is what may be said aloud once a save has finished.
+type checkpoint struct {
+	claim claim
+	vote  vote
+}
+
+// release stops claiming slot. Giving up is safe to announce before it is saved.
+func (d *disk) release(slot uint16) {
+	d.durable.slots.Remove(slot)
+	if d.writing != nil {
+		d.writing.claim.slots.Remove(slot)
+	}
+}
+
+// SaveNow asks for a save without delay. It is the next Save among the effects.
+func (s *State) SaveNow(now time.Time) { s.disk.saveAt.by(now) }
+
+func (s *State) saveSoon() { s.disk.saveAt.by(later(s.now, s.disk.restUntil)) }
+
+// Unsaved returns the content of nodes.conf if the file may be out of date, and otherwise nil.
+// It is for a driver that is shutting down.
+func (s *State) Unsaved() []byte {
+	if s.disk.writing == nil && s.disk.saveAt.at.IsZero() {
+		return nil
+	}
+	return s.appendNodesConf(nil)
+}
+
+func (s *State) saveIfDue() {
+	d := &s.disk
+	if d.writing == nil && d.saveAt.fire(s.now) {
+		d.writing = &checkpoint{s.claimOf(s.myself), d.unsavedVote}
+		d.unsavedVote, d.restUntil = vote{}, s.now.Add(savePause)
+		s.out.Save = s.appendNodesConf(nil)
+	}
+}
+
+// Saved reports how the last Save ended. After a failure the State tries again, and until it
+// succeeds announces no new slot or epoch and casts no vote.
+func (s *State) Saved(now time.Time, err error) {
+	s.now = now
+	d := &s.disk
+	saved := d.writing
+	d.writing = nil
+	if err != nil {
+		s.logf(slog.LevelError, "cannot save the cluster's configuration, and will try again: %v", err)
+		d.restUntil = now.Add(saveRetry)
+		s.saveSoon()
+		return
+	}
+	if saved.claim != d.durable {
+		d.durable = saved.claim
+		if s.myself.isVoter() {
+			s.announce(0)
+		} else {
+			s.announce(idleEpochDelay)
+		}
+	}
+	if saved.vote != (vote{}) {
+		s.sendVote(saved.vote)
+	}
+}

@@ -1,0 +1,158 @@
+package cluster
+
+import (
+	"encoding/hex"
+	"math/rand/v2"
+	"time"
+
+	"github.com/kithdb/kith/codec/bus"
+)
+
+// A State is one node's part in the cluster protocol.
+type State struct {
+	cfg  Config
+	rand *rand.ChaCha8
+	now  time.Time // As of the current call.
+	out  Effects
+
+	myself      *peer
+	peers       []*peer // Everyone else. The members among them are in order of admission.
+	byID        map[bus.ID]*peer
+	admissions  uint64 // How many members were ever admitted.
+	invitations []invitation
+	bans        map[bus.ID]time.Time // Until when.
+
+	links     map[LinkID]*link
+	strangers []*link // Accepted links that no member has claimed, oldest first.
+	lastLink  LinkID
+	tendAt    deadline // When some peer or link next needs attention.
+
+	owners        [bus.Slots]*peer
+	disowned      bus.SlotSet // Slots that their owner has stopped claiming.
+	openSlots     []openSlot
+	voters        int // Primaries that own slots.
+	currentEpoch  uint64
+	lastVoteEpoch uint64
+
+	disk   disk
+	news   news
+	health healthWatch
+	view   *View // Nil after a change.
+
+	sent, received [bus.Types]uint64
+	// The frames being read and written, kept so that their memory is reused.
+	inbound, outbound bus.Frame
+}
+
+// New returns the state of a node whose nodes.conf holds saved. If that is empty the node is new:
+// it makes up an id from seed, and knows nobody.
+func New(now time.Time, cfg Config, seed [32]byte, saved []byte) (*State, error) {
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	s := &State{
+		rand:  rand.NewChaCha8(seed),
+		now:   now,
+		byID:  make(map[bus.ID]*peer),
+		bans:  make(map[bus.ID]time.Time),
+		links: make(map[LinkID]*link),
+	}
+	if len(saved) == 0 {
+		s.myself = &peer{Node: Node{ID: s.newID(), Shard: s.newID(), Flags: bus.FlagMyself | bus.FlagPrimary}}
+		s.byID[s.myself.ID] = s.myself
+	} else if err := s.load(saved); err != nil {
+		return nil, err
+	}
+	s.disk.durable = s.claimOf(s.myself)
+	s.apply(cfg)
+	s.beginRejoin(startupWait)
+	s.judgeHealth()
+	s.SaveNow(now)
+	return s, nil
+}
+
+// Configure replaces the settings, unless they are invalid.
+func (s *State) Configure(now time.Time, cfg Config) error {
+	if err := cfg.Validate(); err != nil || cfg == s.cfg {
+		return err
+	}
+	s.now = now
+	s.apply(cfg)
+	for _, p := range s.peers {
+		s.ping(p) // Nodes take a new address from a PING only.
+	}
+	return nil
+}
+
+func (s *State) apply(cfg Config) {
+	learned := s.myself.IP
+	s.myself.Address, s.myself.Names = cfg.Address, cfg.Names
+	if cfg.IP == "" && s.cfg.IP == "" {
+		s.myself.IP = learned
+	}
+	s.cfg = cfg
+	s.tendAt.by(s.now)
+	s.changed()
+}
+
+// Flush does whatever is due, and replaces out with the work that has gathered since the last
+// call. Feeding several events between calls lets their consequences share frames.
+func (s *State) Flush(now time.Time, out *Effects) {
+	s.now = now
+	if s.tendAt.fire(now) {
+		s.tend()
+	}
+	s.judgeHealth()
+	s.spreadNews()
+	s.saveIfDue()
+
+	wake := s.tendAt
+	wake.by(s.news.introduceAt.at)
+	wake.by(s.news.announceAt.at)
+	wake.by(s.health.rejoinBy.at)
+	if s.disk.writing == nil {
+		wake.by(s.disk.saveAt.at)
+	}
+	s.out.Wake = wake.at
+
+	out.reset()
+	*out, s.out = s.out, *out
+}
+
+// View returns the cluster as this node now sees it.
+func (s *State) View() *View {
+	if s.view != nil {
+		return s.view
+	}
+	v := &View{health: s.health.verdict, nodes: make([]Node, 0, 1+len(s.peers))}
+	for p := range s.everyone {
+		v.nodes = append(v.nodes, p.Node)
+		p.viewPosition = uint16(len(v.nodes))
+	}
+	for slot, owner := range &s.owners {
+		if owner != nil {
+			v.owners[slot] = owner.viewPosition
+		}
+	}
+	v.index()
+	s.view = v
+	return v
+}
+
+// touched notes a change to the view that need not survive a restart.
+func (s *State) touched() {
+	s.view, s.out.ViewChanged, s.health.stale = nil, true, true
+}
+
+// changed notes a change to the view that belongs in nodes.conf.
+func (s *State) changed() {
+	s.touched()
+	s.saveSoon()
+}
+
+func (s *State) newID() (id bus.ID) {
+	var random [len(id) / 2]byte
+	_, _ = s.rand.Read(random[:]) // It never fails.
+	hex.Encode(id[:], random[:])
+	return id
+}
