@@ -1,5 +1,5 @@
 # PKGS narrows test and lint, as in: make test PKGS=./codec/...
-# ARGS goes to the program behind run and bench, as in: make bench ARGS="-rounds 3 mesh"
+# ARGS goes to the program behind run, bench and differ, as in: make bench ARGS="-rounds 3 mesh"
 PKGS ?= ./...
 
 # The linter lives outside go.mod, whose dependencies every user of the library inherits.
@@ -7,7 +7,7 @@ LINT_VERSION := v2.15.0
 LINT_DIR := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/kith-tools/golangci-lint-$(LINT_VERSION)
 LINT := $(LINT_DIR)/golangci-lint
 
-.PHONY: build run test lint bench peers
+.PHONY: build run test lint bench differ peers
 
 build:
 	CGO_ENABLED=0 go build -o bin/ ./cmd/...
@@ -27,6 +27,11 @@ lint: $(LINT)
 
 bench: peers
 	CGO_ENABLED=0 go run ./bench $(ARGS)
+
+# A million generated commands against each peer; make test runs a short stretch of the same.
+differ: peers
+	go run ./tools/differ -peer redis-8 -count 1000000 -partial=false $(ARGS)
+	go run ./tools/differ -peer valkey-9 -count 1000000 -partial=false $(ARGS)
 
 peers:
 	@tools/install-peers

@@ -19,21 +19,22 @@ const (
 type server struct {
 	*testbed.Server
 	mode     mode
+	args     []string
 	commands map[string]bool
 }
 
-func launch(product testbed.Product, mode mode) (*server, error) {
-	s := &server{mode: mode}
+func launch(product testbed.Product, mode mode, args ...string) (*server, error) {
+	if product != testbed.Kith {
+		args = append(args, "--hz", "500") // By default a blocking timeout is noticed up to 100 ms late.
+	}
+	s := &server{mode: mode, args: args}
 	return s, s.start(product)
 }
 
 func (s *server) has(command string) bool { return s.commands[command] }
 
 func (s *server) start(product testbed.Product) error {
-	opts := testbed.Options{Product: product, Cluster: s.mode == cluster}
-	if product != testbed.Kith {
-		opts.Args = []string{"--hz", "500"} // By default a blocking timeout is noticed up to 100 ms late.
-	}
+	opts := testbed.Options{Product: product, Cluster: s.mode == cluster, Args: s.args}
 	started, err := testbed.Launch(context.Background(), opts)
 	if err != nil {
 		return err

@@ -12,6 +12,7 @@ const (
 	fieldCommands = `H(P?EXPIRE(AT|TIME)?|P?TTL|PERSIST|GETDEL|GETEX|SETEX)`
 	geoSearches   = `GEORADIUS\w*|GEOSEARCH\w*`
 	anyError      = `-`
+	word          = `(\S+|"([^"\\]|\\.)*")`
 )
 
 // valkeyDifferences lists where Valkey 9 answers otherwise than Redis 8, and so than Kith. In each
@@ -20,20 +21,32 @@ func valkeyDifferences() []difference {
 	return []difference{
 		known("The field-expiry commands of hashes word their errors differently, and check their arguments in another order.",
 			replies(fieldCommands, anyError, anyError)),
+		known("In those commands Valkey takes repeated and combined options, later deadlines, and HSETEX without the word FIELDS.",
+			diverging(fieldCommands, `-ERR (Mandatory argument FIELDS|Only one of|invalid expire time|unknown argument|value is not an integer)`, `\[|:`)),
+		known("HTTL and HEXPIRETIME round up to a second in Redis, and to the nearest in Valkey.",
+			replies(`HEXPIRETIME`, `\[.*:325036800`, `\[.*:325036800`)),
 		known("Some errors are worded differently.",
 			replies(geoSearches, `-ERR could not decode requested zset member`, `-ERR member .* does not exist`),
+			replies(geoSearches, `-ERR exactly one of BYRADIUS and BYBOX`, `-ERR exactly one of BYRADIUS, BYBOX and BYPOLYGON`),
 			replies(`XREAD`, `-ERR Unbalanced 'xread'`, `-ERR Unbalanced 'xread'`)),
 		known("With one database in a cluster, Redis refuses SELECT, MOVE and COPY to another by name, and Valkey by their range.",
 			replies(`SELECT|MOVE|COPY`, `-ERR .* not allowed in cluster mode`, `-ERR`)),
 		known("MULTI or WATCH inside a transaction is an error to both, but only Valkey then discards the transaction.",
-			diverging(`MULTI|WATCH`, `-ERR (MULTI calls can not be nested|WATCH inside MULTI)`, `-ERR Command '\w+' not allowed inside a transaction`)),
-		known("BITCOUNT takes a start without an end in Valkey.",
-			replies(`BITCOUNT \S+ \S+$`, `-ERR syntax error`, `:|-`)),
+			diverging(`MULTI|WATCH`, `-ERR (MULTI calls can not be nested|WATCH inside MULTI)|-CROSSSLOT`, `-ERR Command '\w+' not allowed inside a transaction`)),
+		known("Valkey takes BITCOUNT with a start and no end, and ignores surplus arguments of CLIENT UNBLOCK.",
+			replies(`BITCOUNT `+word+` `+word+`$`, `-ERR syntax error`, `:|-`),
+			replies(`BITCOUNT`, `-ERR value is not an integer`, `-ERR syntax error`),
+			diverging(`CLIENT UNBLOCK`, `-ERR unknown subcommand or wrong number`, `:|-ERR`)),
+		known("XREAD with `+` gives the last entry that exists in Redis, and nothing in Valkey if the last one added was deleted.",
+			diverging(`XREAD .* \+`, `%?\[`, ``)),
+		known("ZADD and GEOADD with XX convert a packed set for a long member that they do not add, in Valkey only.",
+			replies(`OBJECT ENCODING|final encoding`, `"listpack"`, `"skiplist"`)),
 		known("SCAN with an unknown TYPE finds nothing in Redis, and is an error in Valkey.",
 			replies(`SCAN`, ``, `-ERR unknown type name`)),
 		known("GETEX checks its expiry before it looks for the key in Valkey, and afterwards in Redis.",
 			replies(`GETEX`, `nil|-WRONGTYPE`, `-ERR (invalid expire time|value is not an integer)`)),
-		known("Redis reads hexadecimal floats, and Valkey does not.",
+		known("Redis reads hexadecimal floats, and SORT reads an empty string as zero; Valkey refuses both.",
+			diverging(`SORT|SORT_RO`, `\[|:`, `-ERR One or more scores`),
 			diverging(`.* "?\(?0x10.*`, ``, `-ERR .*(float|number)`)),
 		known("Redis prints coordinates with the fewest digits that identify them, and Valkey with 17 decimals.",
 			rewriting(`GEOPOS|`+geoSearches, withSeventeenDecimals)),
@@ -45,17 +58,24 @@ func valkeyDifferences() []difference {
 			replies(`final group lags`, ``, ``)),
 		known("A deadline in the past raises `del` in Redis, after `set` for SET; Valkey raises `expired`, or nothing for a new key.",
 			replies(`.*`, event(`del`), event(`expired`)),
-			replies(`.*`, event(`set`), ``)),
+			replies(`.*`, keyspaceEvent(`del`), ``), // The subscriber may have asked for one class and not the other.
+			replies(`.*`, event(`set|expire`), ``),
+			replies(`.*`, event(`hdel`), event(`hexpired?`))),
 		known("They raise `keymiss` for different commands.",
 			replies(`.*`, event(`keymiss`), ``), replies(`.*`, ``, event(`keymiss`))),
 		known("COMMAND gives some commands other flags, and in RESP3 Valkey sends an empty list of subcommands as an array.",
-			replies(`COMMAND INFO`, `\[`, `\[`)),
+			replies(`COMMAND INFO`, `\[`, `\[`),
+			replies(`COMMAND GETKEYSANDFLAGS HSETEX`, `.*\+update`, `.*\+insert`)),
 	}
 }
 
 // event matches a keyspace notification of either form.
 func event(name string) string {
-	return `>?\["pmessage" "[^"]*" ("__keyevent@\d+__:(` + name + `)" |"__keyspace@.*" "(` + name + `)"\])`
+	return `>?\["pmessage" "[^"]*" "__keyevent@\d+__:(` + name + `)" |` + keyspaceEvent(name)
+}
+
+func keyspaceEvent(name string) string {
+	return `>?\["pmessage" "[^"]*" "__keyspace@.*" "(` + name + `)"\]`
 }
 
 func withSeventeenDecimals(v resp.Value) resp.Value {

@@ -100,6 +100,8 @@ func (p *parser) accept(prefix string) (ok bool) {
 	return ok
 }
 
+func (p *parser) nextIn(set string) bool { return strings.IndexByte(set, p.rest[0]) >= 0 }
+
 func (p *parser) match(syntax *regexp.Regexp) []string {
 	groups := syntax.FindStringSubmatch(p.rest)
 	if groups != nil {
@@ -111,7 +113,7 @@ func (p *parser) match(syntax *regexp.Regexp) []string {
 // more skips spaces and reports whether the current alternative goes on.
 func (p *parser) more() bool {
 	p.rest = strings.TrimLeft(p.rest, " ")
-	return p.rest != "" && !strings.Contains("|)]", p.rest[:1])
+	return p.rest != "" && !p.nextIn("|)]")
 }
 
 func (p *parser) choice() choice {
@@ -157,7 +159,7 @@ func (p *parser) item() node {
 }
 
 func (p *parser) atWordEnd() bool {
-	return p.rest == "" || strings.Contains(" |)];", p.rest[:1]) ||
+	return p.rest == "" || p.nextIn(" |)];") ||
 		strings.HasPrefix(p.rest, "...") || repeatSyntax.MatchString(p.rest)
 }
 
@@ -178,7 +180,7 @@ func (p *parser) part() node {
 	}
 	start := p.rest
 	p.rest = p.rest[1:]
-	for !p.atWordEnd() && !strings.Contains(`([<"`, p.rest[:1]) {
+	for !p.atWordEnd() && !p.nextIn(`([<"`) {
 		p.rest = p.rest[1:]
 	}
 	return literal(start[:len(start)-len(p.rest)])

@@ -76,13 +76,18 @@ func (j Judge) Compare(script []workload.Command, subject, peer player.Transcrip
 	return nil, len(script)
 }
 
-// pair lines up commands and replies. An EXEC that ran gives way to the commands that it ran.
+// pair lines up commands and replies. An EXEC that ran gives way to the commands that it ran, and
+// the waiters come last, because their replies depend on what follows them in the script.
 func pair(script []workload.Command, subject, peer []resp.Value) []exchange {
 	exchanges := make([]exchange, 0, len(script))
+	var waits []exchange
 	queues := map[workload.Conn][]workload.Command{}
 	for i, c := range script {
 		got, want, queued := subject[i], peer[i], queues[c.Conn]
 		switch name := c.Name(); {
+		case c.Conn.Waits():
+			waits = append(waits, exchange{c, got, want, i})
+			continue
 		case name == "multi" && !want.IsError():
 			delete(queues, c.Conn)
 		case want.Kind == resp.KindStatus && want.Text == "QUEUED":
@@ -95,7 +100,7 @@ func pair(script []workload.Command, subject, peer []resp.Value) []exchange {
 		}
 		exchanges = append(exchanges, exchange{c, got, want, i})
 	}
-	return exchanges
+	return append(exchanges, waits...)
 }
 
 func sameOutline(a, b resp.Value) bool {

@@ -62,8 +62,10 @@ func (h hearing) keepsPromise() bool {
 		return h.alike(h.streamDetail)
 
 	// A fact about the server rather than the data.
-	case "object|refcount", "object|idletime", "memory|usage", "client|id", "command|count":
-		return h.got.Int > 0 || (name == "object|idletime" && h.got.Int == 0)
+	case "object|refcount", "memory|usage", "client|id", "command|count":
+		return h.got.Int > 0
+	case "object|idletime", "object|freq":
+		return h.got.Int >= 0
 	case "hello":
 		return h.alike(identity)
 	case "command|info":

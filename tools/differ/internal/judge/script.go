@@ -38,7 +38,9 @@ func Witnessed(c workload.Command) []workload.Command {
 	case "zrandmember":
 		return []workload.Command{beside("ZRANGE", key, "0", "-1", "WITHSCORES"), c}
 	case "sort", "sort_ro":
-		return []workload.Command{beside("TYPE", key), c}
+		// Redis refuses to sort if any earlier command has left ERANGE in errno. Reading this cursor
+		// clears it, and the count keeps the scan from running.
+		return []workload.Command{beside("SCAN", "18446744073709551615", "COUNT", "0"), beside("TYPE", key), c}
 	case "spop":
 		// Each side pops other members. Once that is checked, both go back to a copy of the set.
 		members := beside("SMEMBERS", key)

@@ -160,12 +160,12 @@ func (p *player) pipeline(c *client, script []workload.Command, replies []resp.V
 			break
 		}
 		args := command.Args
-		if i := slices.IndexFunc(args, func(arg string) bool { return workload.Conn(arg).Waits() }); i >= 0 {
-			waiter, err := p.client(workload.Conn(args[i]))
+		if name := workload.Conn(command.Arg(2)); name.Waits() && command.Name() == "client|unblock" {
+			waiter, err := p.client(name)
 			if err != nil {
 				return 0, err
 			}
-			args = slices.Concat(args[:i], []string{waiter.id}, args[i+1:])
+			args = slices.Concat(args[:2], []string{waiter.id}, args[3:])
 		}
 		requests = append(requests, args)
 	}

@@ -11,7 +11,7 @@
 //	               itself must leave nothing behind that depends on the clock
 //
 // Two words stand in for a command. @pause lets a one-millisecond deadline pass, and @hangup drops
-// the connection. As an argument, a waiter's name stands for its client ID.
+// the connection. In CLIENT UNBLOCK, a waiter's name stands for its client ID.
 package workload
 
 import (

@@ -19,6 +19,9 @@ const (
 	// longMillis is longer than any episode. Spans of time come in multiples of it.
 	longMillis = 10_000_000
 
+	// year3000 is the Unix time of the deadlines that are given as dates.
+	year3000 = 32503680000
+
 	// maxStringBytes bounds what an offset may grow a string to; LCS needs its square.
 	maxStringBytes = 4096
 
@@ -164,8 +167,8 @@ func exhausts(name string, c Command) bool {
 func readsClock(name string, c Command) bool {
 	switch name {
 	case "set":
-		// Redis stores such a key, and removes it whenever its expiry cycle next comes by.
-		return anyWithin(1, longMillis, c.After("EXAT", "PXAT")...)
+		// Redis stores a key whose deadline has passed, until its expiry cycle next comes by.
+		return anyWithin(1, year3000-1, c.After("EXAT")...) || anyWithin(1, 1000*year3000-1, c.After("PXAT")...)
 	case "xadd":
 		return c.Has("*")
 	case "xpending":
