@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"net"
 	"runtime"
@@ -22,6 +23,9 @@ type Server struct {
 	Loops int
 	// Logger receives the server's log. Nil means [slog.Default].
 	Logger *slog.Logger
+	// Member, unless nil, makes the server part of a cluster. Serve runs it on one more loop, and
+	// closes it before returning.
+	Member *Member
 
 	limits  atomic.Pointer[Limits]
 	loops   atomic.Pointer[[]*loop]
@@ -60,7 +64,7 @@ func ListenAndServe(address string, handler Handler) error {
 
 // Serve accepts clients on TCP or unix listeners until ctx is done. Then it closes the listeners,
 // sends the replies that are owed, closes every connection and returns nil.
-func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) error {
+func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err error) {
 	closeListeners := func() {
 		for _, listener := range listeners {
 			_ = listener.Close()
@@ -68,12 +72,20 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) error {
 	}
 	s.limits.CompareAndSwap(nil, Limits{}.withDefaults())
 	count := cmp.Or(s.Loops, runtime.GOMAXPROCS(0))
-	r, err := reactor.Start(count, s.logger())
+	busLoops := 0
+	if s.Member != nil {
+		busLoops = 1
+		defer func() { err = errors.Join(err, s.Member.close()) }()
+	}
+	r, err := reactor.Start(count+busLoops, s.logger())
 	if err != nil {
 		closeListeners()
 		return err
 	}
 	defer r.Stop()
+	if s.Member != nil {
+		s.Member.start(r, r.Loops()[count], s.logger())
+	}
 
 	loops := make([]*loop, count)
 	for i := range loops {

@@ -1,0 +1,229 @@
+package engine
+
+import (
+	"cmp"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/kithdb/kith/cluster"
+	"github.com/kithdb/kith/engine/internal/reactor"
+)
+
+// defaultLinkBacklogBytes keeps a peer that stops reading from exhausting our memory.
+const defaultLinkBacklogBytes = 256 << 20
+
+// A Member is a server's membership in a cluster. It runs the cluster protocol on an event loop of
+// its own, the bus loop, so that a busy handler cannot make the server look dead.
+//
+// Make one with [OpenMember] and give it to a [Server], which starts it and closes it. Any
+// goroutine may call its methods, except from the callbacks that run on the bus loop.
+type Member struct {
+	config   MemberConfig
+	settings atomic.Pointer[MemberSettings]
+	view     atomic.Pointer[cluster.View]
+	file     *lockedFile
+	outbox   outbox
+
+	loop             atomic.Pointer[reactor.Loop] // Set once, before started is closed.
+	started, stopped chan struct{}
+	writer           sync.WaitGroup
+	overflows        atomic.Int64
+
+	// The rest belongs to the bus loop.
+	log      *slog.Logger
+	state    *cluster.State
+	effects  cluster.Effects
+	links    map[cluster.LinkID]*busLink
+	alarm    *reactor.Timer
+	gathered []byte         // Frames for one link, to be sent in one write.
+	waiting  []chan<- error // Callers of Save, whose save has not begun.
+}
+
+// MemberConfig holds what cannot change in a [Member]'s life.
+type MemberConfig struct {
+	// File is the path of nodes.conf. It is created if it is missing.
+	File string
+	// Listeners are the TCP listeners of the bus port. Links are dialled from their addresses.
+	Listeners []net.Listener
+
+	// OnChange, unless nil, is called when [Member.View] has changed from old to current.
+	// OnMessage, unless nil, is called with each message published on another node, and must copy
+	// what it keeps. Both run on the bus loop, and must not block.
+	OnChange  func(old, current *cluster.View)
+	OnMessage func(cluster.Message)
+}
+
+// MemberSettings hold what can.
+type MemberSettings struct {
+	cluster.Config
+	// MaxLinkBacklogBytes is how much unsent output a link may have before it is closed. Zero
+	// means 256 MiB.
+	MaxLinkBacklogBytes int
+}
+
+// OpenMember locks and loads nodes.conf, or creates it for a new node. On success the member
+// owns the listeners. A file that cannot be loaded is left as it is.
+func OpenMember(config MemberConfig, settings MemberSettings) (*Member, error) {
+	if err := settings.Validate(); err != nil {
+		return nil, err
+	}
+	file, saved, err := openLocked(config.File)
+	if err != nil {
+		return nil, err
+	}
+	m := &Member{
+		config: config, file: file, links: map[cluster.LinkID]*busLink{},
+		started: make(chan struct{}), stopped: make(chan struct{}),
+	}
+	m.outbox.room.L = &m.outbox.mu
+	m.settings.Store(&settings)
+	if err := m.load(saved); err != nil {
+		file.close()
+		return nil, err
+	}
+	return m, nil
+}
+
+func (m *Member) load(saved []byte) (err error) {
+	var seed [32]byte
+	rand.Read(seed[:])
+	if m.state, err = cluster.New(time.Now(), m.settings.Load().Config, seed, saved); err != nil {
+		return fmt.Errorf("cannot load %s: %w; restore the file, or remove it to start as a new node", m.file.path, err)
+	}
+	// The first save comes before anyone can learn our id. The other effects wait for start.
+	m.state.Flush(time.Now(), &m.effects)
+	if err := m.file.replace(m.effects.Save); err != nil {
+		return fmt.Errorf("cannot write %s: %w; check the directory's permissions and free space", m.file.path, err)
+	}
+	m.state.Saved(time.Now(), nil)
+	m.effects.Save, m.effects.ViewChanged = nil, false
+	m.view.Store(m.state.View())
+	return nil
+}
+
+func (m *Member) start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger) {
+	m.log, m.alarm = log, loop.NewTimer(m.flush)
+	ready := make(chan struct{})
+	loop.Post(func() {
+		m.loop.Store(loop)
+		close(ready)
+		m.carryOut()
+		m.applySettings()
+	})
+	<-ready
+	close(m.started)
+	for _, listener := range m.config.Listeners {
+		r.Accept(listener, func(socket net.Conn) {
+			if err := loop.Adopt(socket, &busLink{member: m}); err != nil {
+				log.Warn("cannot serve a connection to the cluster bus", "err", err)
+			}
+		})
+	}
+}
+
+// close saves what is unsaved and releases the file. The bus loop has stopped, or never started.
+func (m *Member) close() error {
+	close(m.stopped)
+	m.outbox.close()
+	for _, listener := range m.config.Listeners {
+		_ = listener.Close()
+	}
+	m.writer.Wait()
+	defer m.file.close()
+	if content := m.state.Unsaved(); content != nil {
+		return m.file.replace(content)
+	}
+	return nil
+}
+
+// View returns the cluster as the member now sees it, at the cost of one atomic load.
+func (m *Member) View() *cluster.View { return m.view.Load() }
+
+// Do runs f on the bus loop, and returns its error once [Member.View] shows its outcome. It is
+// for the State's commands and queries, such as Meet; the member reports all events itself. The
+// wait is short, because the bus loop never waits for anything.
+func (m *Member) Do(f func(now time.Time, state *cluster.State) error) error {
+	select {
+	case <-m.started:
+	case <-m.stopped:
+		return reactor.ErrStopped
+	}
+	result := make(chan error, 1)
+	posted := m.loop.Load().Post(func() {
+		err := errors.New("the cluster operation panicked")
+		defer func() { result <- err }()
+		outcome := f(time.Now(), m.state)
+		m.flush()
+		err = outcome
+	})
+	if !posted {
+		return reactor.ErrStopped
+	}
+	return <-result
+}
+
+// Save waits until nodes.conf is on disk with everything that has happened so far.
+func (m *Member) Save() error {
+	result := make(chan error, 1)
+	err := m.Do(func(now time.Time, state *cluster.State) error {
+		state.SaveNow(now)
+		m.waiting = append(m.waiting, result)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	select {
+	case err = <-result:
+		return err
+	case <-m.stopped:
+		return reactor.ErrStopped
+	}
+}
+
+// Configure replaces the settings, unless they are invalid.
+func (m *Member) Configure(settings MemberSettings) error {
+	if err := settings.Validate(); err != nil {
+		return err
+	}
+	if old := m.settings.Swap(&settings); *old == settings || m.loop.Load() == nil {
+		return nil // If the member has yet to start, it will read them then.
+	}
+	return m.Do(func(now time.Time, state *cluster.State) error { return state.Configure(now, m.settings.Load().Config) })
+}
+
+func (m *Member) applySettings() {
+	_ = m.state.Configure(time.Now(), m.settings.Load().Config) // They have been validated.
+	m.flush()
+}
+
+// A BusLink describes an open connection on the cluster bus.
+type BusLink struct {
+	cluster.LinkInfo
+	BacklogBytes int
+}
+
+// Links returns the open links to and from other nodes.
+func (m *Member) Links() ([]BusLink, error) {
+	var links []BusLink
+	err := m.Do(func(_ time.Time, state *cluster.State) error {
+		for _, info := range state.Links() {
+			links = append(links, BusLink{info, m.links[info.ID].conn.Backlog()})
+		}
+		return nil
+	})
+	return links, err
+}
+
+// LinkOverflows returns how many links have been closed for their backlog.
+func (m *Member) LinkOverflows() int64 { return m.overflows.Load() }
+
+func (m *Member) maxBacklog() int {
+	return cmp.Or(m.settings.Load().MaxLinkBacklogBytes, defaultLinkBacklogBytes)
+}
