@@ -85,29 +85,34 @@ func (d *Dict) Add(key, value []byte) (existing []byte, added bool) {
 	if _, existing, ok := d.segmentOf(hash).find(hash, key); ok {
 		return existing, false
 	}
-	d.insert(hash, key, value)
+	copy(d.insert(hash, key, len(value)), value)
 	return nil, true
 }
 
 // Set stores value under key and reports whether key is new.
 func (d *Dict) Set(key, value []byte) (added bool) {
+	room, _, added := d.Put(key, len(value))
+	copy(room, value)
+	return added
+}
+
+// Put gives key a value of n bytes, which the caller writes to room before its next call. Unless
+// key is new it also returns the old value, which writing to room may overwrite.
+func (d *Dict) Put(key []byte, n int) (room, old []byte, added bool) {
 	hash := d.hash(key)
 	s := d.segmentOf(hash)
 	at, old, found := s.find(hash, key)
 	if !found {
-		d.insert(hash, key, value)
-		return true
+		return d.insert(hash, key, n), nil, true
 	}
-	if len(old) == len(value) && isInline(key, value) && !s.shared {
-		copy(old, value)
-		return false
+	if len(old) == n && isInline(key, n) && !s.shared {
+		return old, old, false
 	}
 	d.remove(s, at)
-	d.insert(hash, key, value)
-	if len(value) < len(old) {
+	if n < len(old) {
 		d.mergeAround(hash)
 	}
-	return false
+	return d.insert(hash, key, n), old, false
 }
 
 // Delete removes key and returns the value that it had.
@@ -128,9 +133,9 @@ func (d *Dict) segmentOf(hash uint64) *segment {
 	return &d.segments[d.directory[hash>>(64-d.depth)]]
 }
 
-// insert adds a key that is absent.
-func (d *Dict) insert(hash uint64, key, value []byte) {
-	length := recordLen(key, value)
+// insert adds a key that is absent, and returns the room for its value.
+func (d *Dict) insert(hash uint64, key []byte, valueLen int) (room []byte) {
+	length := recordLen(key, valueLen)
 	s := d.segmentOf(hash)
 	for s.isFull(length) {
 		d.split(hash)
@@ -138,9 +143,10 @@ func (d *Dict) insert(hash uint64, key, value []byte) {
 	}
 	before := s.size()
 	s.reserve(length)
-	s.add(hash, key, value)
+	room = s.add(hash, key, valueLen)
 	d.account(s, before)
 	d.count++
+	return room
 }
 
 // remove drops the element in one slot of s.

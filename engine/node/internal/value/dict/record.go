@@ -28,18 +28,18 @@ type blob struct {
 	hash   uint64
 }
 
-func isInline(key, value []byte) bool {
-	return len(key) < blobMark && len(key)+len(value) <= maxInlineBytes
+func isInline(key []byte, valueLen int) bool {
+	return len(key) < blobMark && len(key)+valueLen <= maxInlineBytes
 }
 
-func recordLen(key, value []byte) int {
+func recordLen(key []byte, valueLen int) int {
 	switch {
-	case !isInline(key, value):
+	case !isInline(key, valueLen):
 		return blobRecordLen
-	case len(value) < 0x80:
-		return 2 + len(key) + len(value)
+	case valueLen < 0x80:
+		return 2 + len(key) + valueLen
 	default:
-		return 3 + len(key) + len(value)
+		return 3 + len(key) + valueLen
 	}
 }
 
@@ -81,13 +81,16 @@ func (s *segment) record(sl slot) []byte {
 	return record[:end]
 }
 
-func (s *segment) appendRecord(hash uint64, key, value []byte) {
-	if !isInline(key, value) {
-		s.appendBlob(blob{data: slices.Concat(key, value), keyLen: len(key), hash: hash})
-		return
+// appendRecord returns the room for the value.
+func (s *segment) appendRecord(hash uint64, key []byte, valueLen int) (room []byte) {
+	if !isInline(key, valueLen) {
+		data := slices.Grow([]byte(nil), len(key)+valueLen)[:len(key)+valueLen]
+		s.appendBlob(blob{data: data, keyLen: len(key), hash: hash})
+		return data[copy(data, key):]
 	}
-	record := binary.AppendUvarint(append(s.records, byte(len(key))), uint64(len(value)))
-	s.records = append(append(record, key...), value...)
+	head := append(binary.AppendUvarint(append(s.records, byte(len(key))), uint64(valueLen)), key...)
+	s.records = head[:len(head)+valueLen]
+	return s.records[len(head):]
 }
 
 func (s *segment) appendBlob(b blob) {

@@ -121,11 +121,11 @@ func (s *segment) reserve(length int) {
 	}
 }
 
-// add stores an element for which room was reserved.
-func (s *segment) add(hash uint64, key, value []byte) {
+// add stores a key after reserve, and returns the room for its value.
+func (s *segment) add(hash uint64, key []byte, valueLen int) (room []byte) {
 	s.place(s.nextSlot(s.tag(hash)))
-	s.appendRecord(hash, key, value)
 	s.count++
+	return s.appendRecord(hash, key, valueLen)
 }
 
 // adopt copies an element of another segment, giving it a new tag.
