@@ -73,6 +73,7 @@ func TestRead(t *testing.T) {
 		"loop2":     "\ninclude ./loop",
 		"quotes":    "\nrequirepass \"secret",
 		"binary":    "REDIS0011\x00",
+		"cp1252":    "# caf\xe9\nlogfile caf\xe9",
 		"half":      "\xff\xfea",
 		"two-paths": "include my file",
 	}
@@ -91,6 +92,7 @@ func TestRead(t *testing.T) {
 		"/dev/zero":                   `cannot read configuration from /dev/zero: the configuration is larger than 16 MB`,
 		"binary":                      `cannot read configuration from binary: it holds NUL bytes, so it is not UTF-8 or UTF-16 text`,
 		"half":                        `cannot read configuration from half: it is UTF-16 but ends in half a character; save it as UTF-8`,
+		"cp1252":                      `cp1252:2: the line is not UTF-8; save the file as UTF-8, or write such bytes as "\xHH"`,
 		"loop":                        `loop:1: loop2:2: loop includes itself`,
 		"two-paths":                   `two-paths:1: include takes one path; put it in quotes if it has spaces`,
 		"quotes":                      `quotes:2: unbalanced quotes; each quote must be closed, and be followed by a space or the end of the line`,

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/kithdb/kith/codec/resp"
 )
@@ -63,6 +64,10 @@ func (r *reader) readText(name string, in io.Reader) error {
 		line = strings.TrimSpace(strings.TrimPrefix(line, byteOrderMark))
 		if line == "" || line[0] == '#' {
 			continue
+		}
+		// Which legacy code page was meant cannot be known, and a wrong guess would name another file.
+		if !utf8.ValidString(line) {
+			return fmt.Errorf(`%s: the line is not UTF-8; save the file as UTF-8, or write such bytes as "\xHH"`, origin)
 		}
 		words, err := splitWords(line)
 		if err != nil {

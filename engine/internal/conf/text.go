@@ -11,7 +11,6 @@ import (
 const byteOrderMark = "\uFEFF"
 
 // decodeText returns a file's text with "\n" ending its lines, however an editor saved it.
-// Anything that is not UTF-16 is passed through as bytes, as Redis does.
 func decodeText(raw []byte) (string, error) {
 	text := string(raw)
 	if order := utf16Order(raw); order != nil {
