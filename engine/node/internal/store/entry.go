@@ -13,6 +13,8 @@ type Entry struct {
 	table   *table
 	cell    cell
 	record  record // nil if the key does not exist.
+
+	created bool
 }
 
 // Key returns the key's name and slot.
@@ -23,6 +25,13 @@ func (e *Entry) DB() int { return e.db }
 
 // Exists reports whether the key holds a value.
 func (e *Entry) Exists() bool { return e.current() != nil }
+
+// TakeCreated reports whether the key has been created through this entry since the last call.
+func (e *Entry) TakeCreated() bool {
+	created := e.created
+	e.created = false
+	return created
+}
 
 // Type returns the value's type, or None.
 func (e *Entry) Type() Type {
@@ -240,6 +249,7 @@ func (e *Entry) rewrite(s *shape, size int, content []byte) {
 		x.replace(e.key.hash, old, cell(ref))
 		x.heap().Free(old)
 	} else {
+		e.created = true
 		r.setUsage(e.worker.newUsage())
 		x.insert(e.key.hash, cell(ref))
 		x.countDeadline(0, s.deadline)

@@ -18,6 +18,8 @@ type Observer interface {
 	KeyExpired(e *Entry)
 	// MembersExpired follows the removal of members, and the key's deletion if they were its last.
 	MembersExpired(e *Entry, members [][]byte)
+	// Unlocking precedes every release of locks, and is the last chance to publish changes in order.
+	Unlocking()
 }
 
 // A Worker is one goroutine's way into the store. Between Enter and Leave it holds its gate, and
@@ -85,11 +87,9 @@ func (w *Worker) LockAll() {
 	w.holdsAll = true
 }
 
-// HoldsAll reports whether LockAll is in force.
-func (w *Worker) HoldsAll() bool { return w.holdsAll }
-
 // Unlock undoes Lock or LockAll, and ends the life of all entries.
 func (w *Worker) Unlock() {
+	w.observer.Unlocking()
 	w.lent = 0
 	for _, slot := range w.held {
 		w.store.slotLocks[slot].Unlock()
@@ -105,12 +105,12 @@ func (w *Worker) Unlock() {
 	}
 }
 
-// inSlot runs f with one slot locked, for a worker that holds either nothing or everything.
-func (w *Worker) inSlot(slot uint16, f func()) {
+// With runs f with slots locked, for a worker that holds either nothing or everything.
+func (w *Worker) With(f func(), slots ...uint16) {
 	if w.holdsAll {
 		defer func(lent int) { w.lent = lent }(w.lent)
 	} else {
-		w.Lock(slot)
+		w.Lock(slots...)
 		defer w.Unlock()
 	}
 	f()
@@ -126,6 +126,8 @@ func (w *Worker) Find(db int, key Key) *Entry {
 	return e
 }
 
+func (w *Worker) inSlot(slot uint16, f func()) { w.With(f, slot) }
+
 func (w *Worker) lookUp(db int, key Key) *Entry {
 	if !w.holdsAll && !w.holds(key.Slot) {
 		panic("store: a key was used without its slot's lock")
@@ -137,7 +139,7 @@ func (w *Worker) lookUp(db int, key Key) *Entry {
 	} else {
 		e = new(Entry)
 	}
-	e.worker, e.db, e.key = w, db, key
+	e.worker, e.db, e.key, e.created = w, db, key, false
 	e.lookUp()
 	return e
 }

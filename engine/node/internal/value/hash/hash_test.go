@@ -289,3 +289,5 @@ func TestHeaderSizes(t *testing.T) {
 		}
 	}
 }
+
+func (*fixture) Unlocking() {}

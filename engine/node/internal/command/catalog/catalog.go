@@ -1,0 +1,22 @@
+// Package catalog gathers the families of commands.
+package catalog
+
+import (
+	"slices"
+
+	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
+	"github.com/kithdb/kith/engine/node/internal/command/pubsubcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/servercmd"
+	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
+)
+
+// All returns every command that a node runs.
+func All() []command.Spec {
+	return slices.Concat(
+		conncmd.Commands,
+		pubsubcmd.Commands,
+		servercmd.Commands,
+		stringcmd.Commands,
+	)
+}

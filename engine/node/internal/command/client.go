@@ -1,0 +1,116 @@
+package command
+
+import (
+	"sync/atomic"
+
+	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/node/internal/pubsub"
+	"github.com/kithdb/kith/engine/node/internal/settings"
+)
+
+const errProtected Error = "DENIED Kith is running in protected mode, and serves only loopback, because anyone who " +
+	"could reach it would have full access. If this network is trusted, start it with --protected-mode no, " +
+	"or send CONFIG SET protected-mode no from its own host."
+
+// A Client is the state of one connection. It belongs to that connection's loop.
+type Client struct {
+	ID   int64
+	Conn *engine.Conn
+	// What the client says about itself.
+	Name, LibraryName, LibraryVersion string
+
+	call       *Call
+	db         int
+	subscriber *pubsub.Subscriber
+
+	transaction       *transaction
+	watching          map[*interest]struct{}
+	watchedKeyChanged atomic.Bool
+	waiter            atomic.Pointer[waiter]
+}
+
+// Open implements [engine.Handler].
+func (s *Server) Open(conn *engine.Conn) engine.Session {
+	cl := &Client{ID: s.lastClientID.Add(1), Conn: conn, call: s.calls[conn.Loop()]}
+	if peer := conn.RemoteAddr().Addr(); s.Settings.Load().ProtectedMode && peer.IsValid() && !peer.IsLoopback() {
+		conn.Reply().Error(string(errProtected))
+		conn.Close()
+	}
+	s.clientsMu.Lock()
+	defer s.clientsMu.Unlock()
+	s.clients[cl.ID] = cl
+	return cl
+}
+
+// Close implements [engine.Session].
+func (cl *Client) Close() {
+	cl.outsideBatch(func(c *Call) {
+		c.Unblock(cl, nil)
+		cl.forgetWaiter()
+		cl.Reset()
+	})
+	s := cl.call.Server
+	s.clientsMu.Lock()
+	defer s.clientsMu.Unlock()
+	delete(s.clients, cl.ID)
+}
+
+// FindClient returns the client with an ID, or nil. It may be another loop's.
+func (s *Server) FindClient(id int64) *Client {
+	s.clientsMu.Lock()
+	defer s.clientsMu.Unlock()
+	return s.clients[id]
+}
+
+// Reset returns the connection to the state in which it opened. It is for a command whose scope is AnySlot.
+func (cl *Client) Reset() {
+	cl.endTransaction()
+	if cl.subscriber != nil {
+		cl.subscriber.UnsubscribeAll()
+	}
+	cl.SetRESP3(false)
+	cl.db, cl.Name = 0, ""
+}
+
+// SetRESP3 chooses the protocol. Messages that are waiting in the old one are sent first.
+func (cl *Client) SetRESP3(resp3 bool) {
+	cl.Conn.Reply().RESP3 = resp3
+	if cl.subscriber != nil {
+		cl.subscriber.SetRESP3(resp3)
+		cl.FlushMessages()
+	}
+}
+
+// FlushMessages puts waiting messages ahead of the reply, unless that would be inside EXEC's.
+func (cl *Client) FlushMessages() {
+	if !cl.call.inTransaction {
+		cl.Conn.WritePushes()
+	}
+}
+
+// Subscriber returns the client's subscriptions.
+func (cl *Client) Subscriber() *pubsub.Subscriber {
+	if cl.subscriber == nil {
+		cl.subscriber = cl.call.Server.Hub.NewSubscriber(cl.Conn)
+		cl.subscriber.SetRESP3(cl.Conn.Reply().RESP3)
+	}
+	return cl.subscriber
+}
+
+// Subscribed reports whether the client has any subscription.
+func (cl *Client) Subscribed() bool { return cl.subscriber != nil && cl.subscriber.Active() }
+
+func (cl *Client) updateOutputLimit(values *settings.Values) {
+	limit := values.ClientOutputBufferLimit.Normal
+	if cl.Subscribed() {
+		limit = values.ClientOutputBufferLimit.PubSub
+	}
+	cl.Conn.SetOutputLimit(engine.OutputLimit{HardBytes: limit.Hard, SoftBytes: limit.Soft, SoftFor: limit.SoftFor})
+}
+
+// outsideBatch lends f the loop's Call, from a timer or a close.
+func (cl *Client) outsideBatch(f func(*Call)) {
+	cl.call.enter()
+	defer cl.call.leave()
+	f(cl.call)
+}

@@ -1,0 +1,22 @@
+// Package command runs clients' commands against the store. It does what all commands share: arity,
+// slot locks, cluster routing, memory limits, transactions, blocking, and telling everyone who
+// cares about a change. What each command means is in the packages below this one, a family each.
+//
+// # Writing a command
+//
+// A family exports a list of [Spec], and package catalog gathers them. When a [Handler] runs, its
+// arity has been checked, and the slots of the keys that codec/commands finds in it are locked.
+// It writes its reply to [Call.Reply], or returns an error, which discards what it wrote.
+// It checks all of its arguments before it changes anything.
+//
+//   - Look keys up with [Call.Read] to read, and with [Call.Edit] before any change.
+//   - After a change call [Call.Changed], or one of its kin in change.go. That is the one point which
+//     feeds WATCH, blocked clients, keyspace events, memory accounting and the journal.
+//   - A command that changed something enters the journal as it was sent. If replaying that would not
+//     give the same result, because of a clock or a die, record what it did with [Call.Effect].
+//   - To wait for a key, return [Call.Block]. The handler runs again when the key changes.
+//   - Arguments are slices of the read buffer, and an entry's bytes are the store's own. Keep neither.
+//
+// Argument parsers are in arguments.go, and shared errors in errors.go. Package commandtest serves
+// the commands on a socket for tests. To follow a request, start at [Client.Serve].
+package command

@@ -1,0 +1,145 @@
+package command
+
+import (
+	"context"
+	"runtime"
+	"runtime/debug"
+	"sync/atomic"
+	"time"
+
+	"github.com/kithdb/kith/engine/node/internal/store"
+)
+
+const (
+	// The janitor works in rounds this far apart while it has work, and otherwise sleeps.
+	busyPeriod, idlePeriod = 100 * time.Millisecond, time.Second
+	// Each job may take this much of a round, which is a quarter of a core.
+	jobBudget = 25 * time.Millisecond
+	// A sweep stops after this much instead, unless at least one key in worthwhileYield has expired.
+	// So expired keys hold at most about that share of the memory of all timed keys.
+	idleSweepBudget = time.Millisecond
+	worthwhileYield = 10
+
+	// Go keeps freed memory for minutes. Once large collections have shrunk by this much and by a
+	// quarter, it is told to give it back.
+	leastGarbageBytes = 8 << 20
+)
+
+// A janitor does the store's chores off the loops, in steps that each hold one slot for microseconds.
+type janitor struct {
+	server *Server
+	nudge  chan struct{}
+
+	sweep      *store.Sweep
+	compaction *store.Compaction
+
+	lastReview        time.Time
+	lastCommands      int64
+	peakObjectBytes   int64
+	commandsPerSecond atomic.Int64
+	peakMemory        atomic.Int64
+}
+
+func (j *janitor) wake() {
+	select {
+	case j.nudge <- struct{}{}:
+	default:
+	}
+}
+
+func (j *janitor) run(ctx context.Context) {
+	j.lastReview = time.Now()
+	for {
+		evicting := j.evict()
+		j.expire()
+		j.compact()
+		if time.Since(j.lastReview) >= idlePeriod {
+			j.review()
+		}
+
+		due, dueChanged := j.server.Store.NextExpiry()
+		idle := time.Duration(min(due-time.Now().UnixMilli(), idlePeriod.Milliseconds())) * time.Millisecond
+		if evicting || j.sweep != nil || j.compaction != nil {
+			idle = 0
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(busyPeriod):
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(idle - busyPeriod + time.Millisecond):
+		case <-dueChanged:
+		case <-j.nudge:
+		}
+	}
+}
+
+// work runs steps until one reports that there is no more to do, or the budget is spent.
+func (j *janitor) work(step func(c *Call, spent time.Duration) (more bool)) (more bool) {
+	start := time.Now()
+	for more = true; more && time.Since(start) < jobBudget; runtime.Gosched() {
+		j.server.inBackground(func(c *Call) { more = step(c, time.Since(start)) })
+	}
+	return more
+}
+
+func (j *janitor) evict() (more bool) {
+	return j.work(func(c *Call, _ time.Duration) bool { return c.makeRoom() && c.overLimit() })
+}
+
+func (j *janitor) expire() {
+	var examined, expired int
+	j.work(func(c *Call, spent time.Duration) bool {
+		if j.sweep == nil {
+			if due, _ := j.server.Store.NextExpiry(); due >= c.Now() {
+				return false
+			}
+			j.sweep = c.Store.NewSweep()
+		}
+		looked, found, done := j.sweep.Step()
+		if examined, expired = examined+looked, expired+found; done {
+			j.sweep = nil
+		}
+		return !done && (spent < idleSweepBudget || expired*worthwhileYield >= examined)
+	})
+}
+
+func (j *janitor) compact() {
+	j.work(func(*Call, time.Duration) bool {
+		if j.compaction != nil && j.compaction.Step() {
+			j.compaction = nil
+		}
+		return j.compaction != nil
+	})
+}
+
+// review is the once-a-second look at memory and traffic.
+func (j *janitor) review() {
+	s := j.server
+	commands := s.commandsProcessed()
+	j.commandsPerSecond.Store(int64(float64(commands-j.lastCommands) / time.Since(j.lastReview).Seconds()))
+	j.lastCommands, j.lastReview = commands, time.Now()
+	j.notePeak()
+
+	s.Store.Trim()
+	if j.compaction == nil {
+		s.inBackground(func(c *Call) { j.compaction = c.Store.NewCompaction() })
+	}
+	objects := s.Store.Memory().Objects
+	if j.peakObjectBytes = max(j.peakObjectBytes, objects); j.peakObjectBytes-objects > max(leastGarbageBytes, j.peakObjectBytes/4) {
+		j.peakObjectBytes = objects
+		debug.FreeOSMemory()
+	}
+}
+
+// notePeak returns the most memory that has been seen in use. Any goroutine may call it.
+func (j *janitor) notePeak() int64 {
+	used := j.server.Store.Memory().Used()
+	for peak := j.peakMemory.Load(); used > peak && !j.peakMemory.CompareAndSwap(peak, used); {
+		peak = j.peakMemory.Load()
+	}
+	return j.peakMemory.Load()
+}

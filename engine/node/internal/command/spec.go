@@ -1,0 +1,117 @@
+package command
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/kithdb/kith/codec/commands"
+	"github.com/kithdb/kith/codec/resp"
+)
+
+// A Handler holds a command's meaning.
+type Handler func(c *Call) error
+
+// A Scope is what a command needs locked.
+type Scope uint8
+
+const (
+	// OwnKeys locks the slots of the command's keys, if it has any.
+	OwnKeys Scope = iota
+	// AnySlot locks nothing: the handler goes from slot to slot, as Scan and Sample do.
+	// In a transaction it becomes WholeStore.
+	AnySlot
+	// WholeStore stops every other loop.
+	WholeStore
+)
+
+// A Spec binds a handler to an entry of the command table.
+type Spec struct {
+	// Name is the table's: "get", or "client|id".
+	Name  string
+	Run   Handler
+	Scope Scope
+	// ScopeOf, if set, decides the scope from the request.
+	ScopeOf func(resp.Request) Scope
+	// Unqueued commands run at once between MULTI and EXEC.
+	Unqueued bool
+	// WhileSubscribed commands may be sent by a RESP2 client that has subscriptions.
+	WhileSubscribed bool
+
+	command *commands.Command
+}
+
+func (s *Spec) scope(request resp.Request) Scope {
+	if s.ScopeOf != nil {
+		return s.ScopeOf(request)
+	}
+	return s.Scope
+}
+
+// bind indexes specs by command ID. A container gets an entry without a handler, if it has no other.
+func bind(specs []Spec) []*Spec {
+	bound := make([]*Spec, len(commands.All()))
+	for _, spec := range specs {
+		name, subname, isSub := strings.Cut(spec.Name, "|")
+		spec.command = commands.Lookup([]byte(name))
+		if parent := spec.command; parent != nil && isSub {
+			spec.command = parent.Subcommand([]byte(subname))
+			if bound[parent.ID] == nil {
+				bound[parent.ID] = &Spec{Name: name, command: parent}
+			}
+		}
+		if spec.command == nil {
+			panic("command: " + spec.Name + " is not in the command table")
+		}
+		bound[spec.command.ID] = &spec
+	}
+	return bound
+}
+
+// Implements reports whether the server can run a command, or any subcommand of a container.
+func (s *Server) Implements(command *commands.Command) bool { return s.specs[command.ID] != nil }
+
+// resolve finds the request's command, and checks its arity.
+func (s *Server) resolve(request resp.Request) (*Spec, error) {
+	command := commands.Lookup(request[0])
+	if command == nil || !s.Implements(command) {
+		return nil, unknownCommand(request)
+	}
+	if len(command.Subcommands) > 0 && len(request) > 1 {
+		if command = command.Subcommand(request[1]); command == nil || !s.Implements(command) {
+			return nil, Errorf("unknown subcommand '%s'. Try %s HELP.", Quoted(request[1]), strings.ToUpper(string(request[0])))
+		}
+	}
+	if !command.AcceptsArgs(len(request)) {
+		return s.specs[command.ID], wrongArity(command)
+	}
+	return s.specs[command.ID], nil
+}
+
+func unknownCommand(request resp.Request) error {
+	var args strings.Builder
+	for _, arg := range request[1:] {
+		if args.Len() >= maxQuotedBytes {
+			break
+		}
+		text := Quoted(arg)
+		fmt.Fprintf(&args, "'%s' ", text[:min(len(text), maxQuotedBytes-args.Len())])
+	}
+	return Errorf("unknown command '%s', with args beginning with: %s", Quoted(request[0]), args.String())
+}
+
+// Help is the handler for any container's HELP. It lists the subcommands that the server can run.
+func Help(c *Call) error {
+	container := c.Command.Parent
+	lines := []string{strings.ToUpper(container.Name) + " takes one of these subcommands:"}
+	for _, sub := range container.Subcommands {
+		if c.Server.Implements(sub) {
+			_, name, _ := strings.Cut(sub.Name, "|")
+			lines = append(lines, strings.TrimSpace(strings.ToUpper(name)+" "+sub.Syntax), "    "+sub.Summary)
+		}
+	}
+	c.Reply.Array(len(lines))
+	for _, line := range lines {
+		c.Reply.Status(line)
+	}
+	return nil
+}

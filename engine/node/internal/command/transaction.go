@@ -1,0 +1,165 @@
+package command
+
+import (
+	"github.com/kithdb/kith/codec/commands"
+	"github.com/kithdb/kith/engine/node/internal/store"
+)
+
+var transactionSpecs = []Spec{
+	{Name: "multi", Run: multi, Unqueued: true},
+	{Name: "exec", Run: exec, Unqueued: true, Scope: AnySlot},
+	{Name: "discard", Run: discard, Unqueued: true, Scope: AnySlot},
+	{Name: "watch", Run: watch, Unqueued: true},
+	{Name: "unwatch", Run: unwatch},
+}
+
+// A transaction is the commands that a client has queued since MULTI.
+type transaction struct {
+	steps []step
+	flags commands.Flags // Of all of them together.
+	bytes int
+	// doomed says that one was refused, so that none may run.
+	doomed bool
+}
+
+func multi(c *Call) error {
+	if c.Client.transaction != nil {
+		return Error("ERR MULTI calls can not be nested")
+	}
+	c.Client.transaction = &transaction{}
+	c.Reply.OK()
+	return nil
+}
+
+func (c *Call) enqueue(s *step) error {
+	const stepBytes, argumentBytes = 128, 24
+	t := c.Client.transaction
+	if !t.doomed {
+		t.bytes += stepBytes
+		for _, arg := range s.args {
+			t.bytes += argumentBytes + len(arg)
+		}
+		if t.bytes > c.Settings.ClientQueryBufferLimit {
+			t.steps = nil
+			return Error("ERR transaction exceeds maximum allowed size (client-query-buffer-limit)")
+		}
+		args := s.args.Clone()
+		t.steps = append(t.steps, step{args: args, spec: s.spec, keys: c.appendKeys(nil, s.spec, args)})
+		t.flags |= s.spec.command.Flags
+	}
+	c.Reply.Status("QUEUED")
+	return nil
+}
+
+// mayGrow reports whether a command must be refused while memory is full.
+func (cl *Client) mayGrow(spec *Spec, queued bool) bool {
+	flags := spec.command.Flags
+	if spec.Name == "exec" && cl.transaction != nil {
+		flags = cl.transaction.flags
+	}
+	return queued || flags&commands.DenyOOM != 0
+}
+
+// exec takes the locks of all the commands and of the watched keys at once, which makes the
+// transaction atomic to every other loop.
+func exec(c *Call) error {
+	cl, t := c.Client, c.Client.transaction
+	if t == nil {
+		return Error("ERR EXEC without MULTI")
+	}
+	defer cl.endTransaction()
+
+	var keys []store.Key
+	scope := OwnKeys
+	for _, s := range t.steps {
+		keys = append(keys, s.keys...)
+		if s.spec.scope(s.args) != OwnKeys {
+			scope = WholeStore
+		}
+	}
+	slots := appendSlots(nil, keys)
+	for i := range cl.watching {
+		slots = append(slots, i.slot)
+	}
+	c.lock(scope, slots)
+	defer c.Store.Unlock()
+
+	if err := c.route(keys, t.flags); err != nil {
+		return err
+	}
+	if t.doomed {
+		return Error("EXECABORT Transaction discarded because of previous errors.")
+	}
+	for i := range cl.watching {
+		c.Store.Find(i.db, c.Server.Store.Key([]byte(i.name))) // Expiring counts as a change.
+	}
+	if cl.watchedKeyChanged.Load() {
+		c.Reply.NullArray()
+		return nil
+	}
+
+	c.Server.Store.Prefetch(c.db, keys)
+	c.Reply.Array(len(t.steps))
+	c.inTransaction = true
+	for i := range t.steps {
+		c.run(&t.steps[i])
+		c.refreshSettings()
+	}
+	c.inTransaction = false
+	return nil
+}
+
+func discard(c *Call) error {
+	if c.Client.transaction == nil {
+		return Error("ERR DISCARD without MULTI")
+	}
+	c.Client.endTransaction()
+	c.Reply.OK()
+	return nil
+}
+
+func watch(c *Call) error {
+	cl := c.Client
+	if cl.transaction != nil {
+		return Error("ERR WATCH inside MULTI is not allowed")
+	}
+	if cl.watching == nil {
+		cl.watching = map[*interest]struct{}{}
+	}
+	for _, key := range c.keys {
+		c.Store.Find(c.db, key) // A key that has expired already will not change by being removed.
+		i := c.Server.interests.obtain(c.db, key)
+		if i.watchers == nil {
+			i.watchers = map[*Client]struct{}{}
+		}
+		i.watchers[cl], cl.watching[i] = struct{}{}, struct{}{}
+	}
+	c.Reply.OK()
+	return nil
+}
+
+func unwatch(c *Call) error {
+	if !c.inTransaction { // EXEC does it when it has let go of its locks.
+		c.Client.unwatchAll()
+	}
+	c.Reply.OK()
+	return nil
+}
+
+// endTransaction and unwatchAll are for a loop that holds its gate and no slot.
+func (cl *Client) endTransaction() {
+	cl.transaction = nil
+	cl.unwatchAll()
+}
+
+func (cl *Client) unwatchAll() {
+	c := cl.call
+	for i := range cl.watching {
+		c.Store.With(func() {
+			delete(i.watchers, cl)
+			c.Server.interests.prune(i)
+		}, i.slot)
+	}
+	cl.watching = nil
+	cl.watchedKeyChanged.Store(false)
+}

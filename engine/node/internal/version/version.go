@@ -1,0 +1,9 @@
+// Package version says what the node calls itself.
+package version
+
+const (
+	// Kith is this release.
+	Kith = "0.1.0"
+	// Redis is the version that clients are told, and by which they choose commands.
+	Redis = "8.0.0"
+)
