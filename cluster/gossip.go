@@ -90,7 +90,7 @@ func (s *State) takeGossip(sender *peer, entries []bus.Gossip) {
 			s.takeReport(sender, p)
 		default:
 			p.withdrawReport(sender)
-			if p.isFailing() && !p.has(bus.FlagNoAddress) {
+			if p.isFailing() && !p.pingSent.IsZero() && !p.has(bus.FlagNoAddress) {
 				if at, ok := addressInGossip(g, p.IP); ok {
 					s.relocate(p, at) // The sender reaches it there, and we do not reach it here.
 				}

@@ -22,9 +22,15 @@ import (
 // PING that comes after it has given up (see invitation), and goes on sending MEET in place of
 // PING whenever B has no link to it, until B has shown that it got the last PONG (see metAt).
 
-// maxCallerHandshakes bounds the handshakes that strangers can start. Beyond it a MEET goes
-// unanswered and its link is closed.
-const maxCallerHandshakes = 1024
+const (
+	// maxCallerHandshakes bounds the handshakes that strangers can start. Beyond it a MEET goes
+	// unanswered and its link is closed.
+	maxCallerHandshakes = 1024
+
+	// invitationLifetime is long because a MEET cannot be taken back. It may sit in a kernel's
+	// buffer, behind a partition or a frozen process, long after its handshake was given up.
+	invitationLifetime = time.Hour
+)
 
 // ErrTooManyNodes means that the node table is full.
 var ErrTooManyNodes = errors.New("too many nodes in the cluster")
@@ -149,7 +155,7 @@ func (s *State) invite(p *peer) {
 	if p.isMember() || len(s.invitations) == maxNodes {
 		return
 	}
-	inv := invitation{to: p.Address, until: p.joinBy.Add(2 * s.cfg.handshakeTimeout())}
+	inv := invitation{to: p.Address, until: s.now.Add(invitationLifetime)}
 	if !p.has(bus.FlagHandshake) {
 		inv.id = p.ID
 	}

@@ -137,10 +137,13 @@ func addressIn(h *bus.Header, l *link, knownIP string) (Address, bool) {
 	return Address{ip, h.Port, h.BusPort, h.SecondaryPort}, h.BusPort != 0
 }
 
-// learnOwnIP adopts the address at which another node reached us. A MEET's overrules an earlier
-// one, since an operator chose it.
+// learnOwnIP adopts the address at which the first node reached us since we started, which may
+// not be the one in nodes.conf. A MEET overrules it, since an operator chose that address.
 func (s *State) learnOwnIP(l *link, t bus.Type) {
-	if s.cfg.IP == "" && s.myself.IP != l.localIP && (s.myself.IP == "" || t == bus.Meet) {
+	if s.cfg.IP != "" || s.ownIPLearned && t != bus.Meet {
+		return
+	}
+	if s.ownIPLearned = true; s.myself.IP != l.localIP {
 		s.myself.IP = l.localIP
 		s.changed()
 	}

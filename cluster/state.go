@@ -15,12 +15,13 @@ type State struct {
 	now  time.Time // As of the current call.
 	out  Effects
 
-	myself      *peer
-	peers       []*peer // Everyone else. The members among them are in order of admission.
-	byID        map[bus.ID]*peer
-	admissions  uint64 // How many members were ever admitted.
-	invitations []invitation
-	bans        map[bus.ID]time.Time // Until when.
+	myself       *peer
+	ownIPLearned bool
+	peers        []*peer // Everyone else. The members among them are in order of admission.
+	byID         map[bus.ID]*peer
+	admissions   uint64 // How many members were ever admitted.
+	invitations  []invitation
+	bans         map[bus.ID]time.Time // Until when.
 
 	links     map[LinkID]*link
 	strangers []*link // Accepted links that no member has claimed, oldest first.
@@ -85,11 +86,12 @@ func (s *State) Configure(now time.Time, cfg Config) error {
 }
 
 func (s *State) apply(cfg Config) {
-	learned := s.myself.IP
-	s.myself.Address, s.myself.Names = cfg.Address, cfg.Names
-	if cfg.IP == "" && s.cfg.IP == "" {
-		s.myself.IP = learned
+	ip := s.myself.IP
+	if cfg.IP != s.cfg.IP {
+		ip, s.ownIPLearned = cfg.IP, false
 	}
+	s.myself.Address, s.myself.Names = cfg.Address, cfg.Names
+	s.myself.IP = ip
 	s.cfg = cfg
 	s.tendAt.by(s.now)
 	s.changed()
