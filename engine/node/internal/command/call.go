@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/codec/commands"
+	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
@@ -119,7 +120,15 @@ func (c *Call) key(name []byte) store.Key {
 // whose reply is not bounded by the data, such as SRANDMEMBER with a negative count, calls it as it goes.
 func (c *Call) CheckReplySize() error {
 	if c.Reply.Len()-c.replyStart > c.Settings.ProtoMaxBulkLen {
-		return Error("ERR reply exceeds maximum allowed size (proto-max-bulk-len)")
+		return errReplyTooLong
+	}
+	return nil
+}
+
+// CheckReplyCount returns that error at once if n strings would pass the bound even if all were empty.
+func (c *Call) CheckReplyCount(n int64) error {
+	if n > int64(c.Settings.ProtoMaxBulkLen/len("$0\r\n\r\n")) {
+		return errReplyTooLong
 	}
 	return nil
 }
@@ -132,6 +141,15 @@ func (c *Call) ReplyScan(cursor uint64, n int) {
 	c.Reply.Array(2)
 	c.Reply.BulkString(strconv.FormatUint(cursor, 10))
 	c.Reply.Raw(elements)
+}
+
+// ReplyElement writes an element of a collection as a string.
+func (c *Call) ReplyElement(e listpack.Element) {
+	if n, isInt := e.Int(); isInt {
+		c.Reply.BulkInt(n)
+	} else {
+		c.Reply.Bulk(e.Bytes(nil))
+	}
 }
 
 // ReplyBool writes 1 or 0.

@@ -28,7 +28,8 @@ const (
 	ErrCursor      Error = "ERR invalid cursor"
 	ErrTooLong     Error = "ERR string exceeds maximum allowed size (proto-max-bulk-len)"
 
-	errOutOfMemory Error = "OOM command not allowed when used memory > 'maxmemory'."
+	errReplyTooLong Error = "ERR reply exceeds maximum allowed size (proto-max-bulk-len)"
+	errOutOfMemory  Error = "OOM command not allowed when used memory > 'maxmemory'."
 )
 
 // maxQuotedBytes is how much of a client's input an error repeats.

@@ -6,8 +6,10 @@ import (
 
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
+	"github.com/kithdb/kith/engine/node/internal/command/hashcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/pubsubcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/servercmd"
+	"github.com/kithdb/kith/engine/node/internal/command/setcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
 )
 
@@ -17,6 +19,8 @@ func All() []command.Spec {
 		conncmd.Commands,
 		pubsubcmd.Commands,
 		servercmd.Commands,
+		hashcmd.Commands,
+		setcmd.Commands,
 		stringcmd.Commands,
 	)
 }

@@ -9,11 +9,56 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/value/dict"
 )
 
-// The functions here take at least one set, and may reorder those that they are given.
+// An Operation combines one or more sets. It may reorder those that it is given.
+type Operation uint8
 
-// Intersection iterates over the members that all the sets have.
-func Intersection(sets []Set) iter.Seq[Member] {
-	return func(yield func(Member) bool) { intersect(sets, yield) }
+const (
+	// Intersection keeps the members that all the sets have.
+	Intersection Operation = iota
+	// Union keeps the members that any of the sets has.
+	Union
+	// Difference keeps the members of the first set that none of the others has.
+	Difference
+)
+
+// Of iterates over the result.
+func (op Operation) Of(sets []Set) iter.Seq[Member] {
+	return func(yield func(Member) bool) { op.each(sets, yield) }
+}
+
+func (op Operation) each(sets []Set, yield func(Member) bool) {
+	switch op {
+	case Intersection:
+		intersect(sets, yield)
+	case Union:
+		unite(sets, yield)
+	case Difference:
+		subtract(sets, yield)
+	}
+}
+
+// Fill makes a set from [New] the result of an operation. It gets there by the same steps as Redis,
+// on which the encoding depends.
+func (s *Set) Fill(op Operation, sets []Set) {
+	switch {
+	case op == Union:
+		s.addAll(sets)
+	case op == Intersection:
+		for m := range op.Of(sets) {
+			if s.isNew() && sets[0].ints == nil {
+				s.pack = listpack.New(s.buffer())
+			}
+			s.insert(m)
+		}
+		s.packIntegers()
+	case lookupsAreCheaper(sets):
+		for m := range op.Of(sets) {
+			s.insert(m)
+		}
+	default:
+		s.addAll(sets[:1])
+		s.removeAll(sets[1:])
+	}
 }
 
 func intersect(sets []Set, yield func(Member) bool) {
@@ -24,12 +69,6 @@ func intersect(sets []Set, yield func(Member) bool) {
 			return
 		}
 	}
-}
-
-// Union iterates over the members that any of the sets has. A small union of intsets comes in
-// ascending order, as it does from Redis.
-func Union(sets []Set) iter.Seq[Member] {
-	return func(yield func(Member) bool) { unite(sets, yield) }
 }
 
 func unite(sets []Set, yield func(Member) bool) {
@@ -56,6 +95,7 @@ func unite(sets []Set, yield func(Member) bool) {
 // fewSets is the most sets for which a union may cost a lookup in each for every member.
 const fewSets = 4
 
+// uniteIntegers gives the members of intsets in ascending order, as Redis does while they are few.
 func uniteIntegers(sets []Set, yield func(Member) bool) {
 	numbers, distinct := make([]int64, 0, 256), 0
 	for i := range sets {
@@ -74,11 +114,6 @@ func uniteIntegers(sets []Set, yield func(Member) bool) {
 			return
 		}
 	}
-}
-
-// Difference iterates over the members of the first set that none of the others has.
-func Difference(sets []Set) iter.Seq[Member] {
-	return func(yield func(Member) bool) { subtract(sets, yield) }
 }
 
 func subtract(sets []Set, yield func(Member) bool) {
@@ -113,32 +148,6 @@ func lookupsAreCheaper(sets []Set) bool {
 		}
 	}
 	return lookups/2 <= writes
-}
-
-// BuildIntersection fills a set from [New] with the members that all the sets have.
-func (s *Set) BuildIntersection(sets []Set) {
-	for m := range Intersection(sets) {
-		if s.isNew() && sets[0].ints == nil {
-			s.pack = listpack.New(s.buffer()) // Filling an intset out of order would move its bytes each time.
-		}
-		s.insert(m)
-	}
-	s.packIntegers()
-}
-
-// BuildUnion fills a set from [New] with the members that any of the sets has.
-func (s *Set) BuildUnion(sets []Set) { s.addAll(sets) }
-
-// BuildDifference fills a set from [New] with the members of the first set that none of the others has.
-func (s *Set) BuildDifference(sets []Set) {
-	if !lookupsAreCheaper(sets) {
-		s.addAll(sets[:1])
-		s.removeAll(sets[1:])
-		return
-	}
-	for m := range Difference(sets) {
-		s.insert(m)
-	}
 }
 
 func (s *Set) addAll(sets []Set) {

@@ -20,10 +20,17 @@ type fixture struct {
 	limits Limits
 }
 
+// A bystander ignores what the store tells it.
+type bystander struct{}
+
+func (bystander) KeyExpired(*store.Entry)               {}
+func (bystander) MembersExpired(*store.Entry, [][]byte) {}
+func (bystander) Unlocking()                            {}
+
 func newFixture(t *testing.T, limits Limits) *fixture {
 	t.Helper()
 	s := store.New(1, 1)
-	f := &fixture{store: s, worker: s.NewWorker(nil), limits: limits}
+	f := &fixture{store: s, worker: s.NewWorker(bystander{}), limits: limits}
 	f.worker.Enter()
 	f.worker.LockAll()
 	t.Cleanup(func() {
@@ -160,14 +167,13 @@ func TestIntsetHasRedisLayout(t *testing.T) {
 
 func TestAlgebra(t *testing.T) {
 	operations := []struct {
-		name    string
-		iterate func([]Set) iter.Seq[Member]
-		build   func(*Set, []Set)
-		keeps   func(in []bool) bool
+		name  string
+		op    Operation
+		keeps func(in []bool) bool
 	}{
-		{"intersection", Intersection, (*Set).BuildIntersection, func(in []bool) bool { return !slices.Contains(in, false) }},
-		{"union", Union, (*Set).BuildUnion, func(in []bool) bool { return slices.Contains(in, true) }},
-		{"difference", Difference, (*Set).BuildDifference, func(in []bool) bool { return in[0] && !slices.Contains(in[1:], true) }},
+		{"intersection", Intersection, func(in []bool) bool { return !slices.Contains(in, false) }},
+		{"union", Union, func(in []bool) bool { return slices.Contains(in, true) }},
+		{"difference", Difference, func(in []bool) bool { return in[0] && !slices.Contains(in[1:], true) }},
 	}
 	rng := rand.New(rand.NewPCG(7, 8))
 	f := newFixture(t, Limits{Integers: 20, Members: 12, Bytes: 16})
@@ -194,12 +200,12 @@ func TestAlgebra(t *testing.T) {
 			}
 			return sets
 		}
-		if got := sorted(operation.iterate(open())); !slices.Equal(got, want) {
+		if got := sorted(operation.op.Of(open())); !slices.Equal(got, want) {
 			t.Fatalf("%s is %q, want %q", operation.name, got, want)
 		}
 
 		result := New(f.entry(keys[0]), f.limits) // One of the operands.
-		operation.build(&result, open())
+		result.Fill(operation.op, open())
 		result.Save()
 		if result = f.open(keys[0]); !slices.Equal(sorted(result.All), want) {
 			t.Fatalf("stored %s is %q, want %q", operation.name, sorted(result.All), want)

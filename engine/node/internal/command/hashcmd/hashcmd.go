@@ -1,0 +1,62 @@
+// Package hashcmd holds the commands on hashes, and on the deadlines of their fields.
+package hashcmd
+
+import (
+	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/engine/node/internal/value/hash"
+)
+
+// Commands is the family.
+var Commands = []command.Spec{
+	{Name: "hget", Run: hget},
+	{Name: "hmget", Run: hmget},
+	{Name: "hexists", Run: hexists},
+	{Name: "hstrlen", Run: hstrlen},
+	{Name: "hlen", Run: hlen},
+	{Name: "hgetall", Run: hgetAll},
+	{Name: "hkeys", Run: hkeys},
+	{Name: "hvals", Run: hvals},
+	{Name: "hscan", Run: hscan},
+	{Name: "hrandfield", Run: hrandField},
+	{Name: "hset", Run: hset},
+	{Name: "hmset", Run: hmset},
+	{Name: "hsetnx", Run: hsetNX},
+	{Name: "hsetex", Run: hsetEx},
+	{Name: "hdel", Run: hdel},
+	{Name: "hgetdel", Run: hgetDel},
+	{Name: "hincrby", Run: hincrBy},
+	{Name: "hincrbyfloat", Run: hincrByFloat},
+	{Name: "hexpire", Run: hexpire(command.EX)},
+	{Name: "hpexpire", Run: hexpire(command.PX)},
+	{Name: "hexpireat", Run: hexpire(command.EXAT)},
+	{Name: "hpexpireat", Run: hexpire(command.PXAT)},
+	{Name: "httl", Run: httl(command.EX)},
+	{Name: "hpttl", Run: httl(command.PX)},
+	{Name: "hexpiretime", Run: httl(command.EXAT)},
+	{Name: "hpexpiretime", Run: httl(command.PXAT)},
+	{Name: "hpersist", Run: hpersist},
+	{Name: "hgetex", Run: hgetEx},
+}
+
+// read opens the command's key to read.
+func read(c *command.Call) (hash.Hash, error) {
+	e, err := c.Read(c.Args[1], store.Hash)
+	if err != nil {
+		return hash.Hash{}, err
+	}
+	return hash.Open(e, limits(c)), nil
+}
+
+// edit opens the command's key to change.
+func edit(c *command.Call) (hash.Hash, *store.Entry, error) {
+	e, err := c.Edit(c.Args[1], store.Hash)
+	if err != nil {
+		return hash.Hash{}, nil, err
+	}
+	return hash.Open(e, limits(c)), e, nil
+}
+
+func limits(c *command.Call) hash.Limits {
+	return hash.Limits{Fields: c.Settings.HashMaxListpackEntries, Bytes: c.Settings.HashMaxListpackValue}
+}
