@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/command/configcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hashcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/pubsubcmd"
@@ -16,6 +17,7 @@ import (
 // All returns every command that a node runs.
 func All() []command.Spec {
 	return slices.Concat(
+		configcmd.Commands,
 		conncmd.Commands,
 		pubsubcmd.Commands,
 		servercmd.Commands,
