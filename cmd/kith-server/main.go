@@ -1,0 +1,73 @@
+// Kith-server runs one Kith node. It takes the place of redis-server, and its command line.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/kithdb/kith/engine/node"
+)
+
+const usage = `Usage: kith-server [redis.conf] [-] [--setting value ...]
+       kith-server --help | --version
+
+Settings come from the file, then from standard input if "-" is given, then from
+the command line; the last one wins. docs/configuration.md lists them all.
+
+Examples:
+  kith-server
+  kith-server /etc/redis/redis.conf --loglevel verbose
+  kith-server --port 7000 --bind 127.0.0.1 --dir node-7000 --cluster-enabled yes
+  echo 'maxmemory 1gb' | kith-server -
+`
+
+// gcPercent trades collection work for memory. Keys live outside Go's heap, and the large
+// collections inside it have few pointers, so a cycle is cheap, while the default of 100 would let
+// them take twice their size.
+const gcPercent = 25
+
+func main() {
+	if err := run(os.Args[1:]); err != nil {
+		fmt.Fprintln(os.Stderr, "kith:", err)
+		os.Exit(1)
+	}
+}
+
+func run(args []string) error {
+	if len(args) > 0 {
+		switch args[0] {
+		case "-h", "--help":
+			fmt.Print(usage)
+			return nil
+		case "-v", "--version":
+			fmt.Printf("Kith server v=%s %s %s/%s\n", node.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			return nil
+		}
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
+	// As with Redis, neither a closed terminal nor a closed log pipe may cost the data.
+	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+
+	// Caught before the node starts, so that whoever sees it answer can already stop it cleanly.
+	signalled, stopCatching := signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGINT)
+	defer stopCatching()
+	// A second signal ends the process at once.
+	context.AfterFunc(signalled, stopCatching)
+
+	n, err := node.Start(node.Config{Args: args})
+	if err != nil {
+		return err
+	}
+	select {
+	case <-signalled.Done():
+	case <-n.Done():
+	}
+	return n.Close()
+}
