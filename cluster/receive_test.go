@@ -53,7 +53,7 @@ func TestAMeetIsBelievedOnlyOnceItsSenderAnswers(t *testing.T) {
 }
 
 func TestTextFromTheBusCannotForgeALine(t *testing.T) {
-	for _, text := range []string{"a b", "a\nvars", "a,b=c", "a\r", "\"", "a@1", strings.Repeat("a", 300) + " "} {
+	for _, text := range []string{"a b", "a\nvars", "a,b=c", "a\r", "\"", strings.Repeat("a", 300) + " "} {
 		h := member(t)
 		f := h.from("a", bus.Ping)
 		forged := id("f")

@@ -1,24 +1,28 @@
 package cluster
 
-import "strings"
+import (
+	"strings"
+	"unicode/utf8"
+)
 
 // A syntax limits text that nodes announce. Such text ends up in CLUSTER NODES, nodes.conf,
 // redirections and logs, where a space, a comma or a line break would forge a field or a line.
 type syntax struct {
 	maxBytes    int
 	punctuation string // Allowed besides letters and digits.
+	anyScript   bool   // Letters need not be ASCII.
 }
 
 var (
-	ipSyntax       = syntax{45, ".:-_"}
-	ipv4Syntax     = syntax{15, "."}
-	hostnameSyntax = syntax{255, ".-"}
-	labelSyntax    = syntax{255, ".-_/:"}
+	ipSyntax       = syntax{maxBytes: 45, punctuation: ".:-_"}
+	ipv4Syntax     = syntax{maxBytes: 15, punctuation: "."}
+	hostnameSyntax = syntax{maxBytes: 255, punctuation: ".-"}
+	labelSyntax    = syntax{maxBytes: 255, punctuation: "!#$%&()*+-./:;<>?@[]^_`{|}~", anyScript: true}
 )
 
 func (x syntax) allows(text []byte) bool {
 	for _, c := range text {
-		alphanumeric := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9'
+		alphanumeric := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || x.anyScript && c >= utf8.RuneSelf
 		if !alphanumeric && strings.IndexByte(x.punctuation, c) < 0 {
 			return false
 		}

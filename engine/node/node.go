@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"sync"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/catalog"
@@ -34,6 +35,8 @@ type Node struct {
 	stop context.CancelFunc
 	done chan struct{}
 	err  error
+
+	background sync.WaitGroup // Users of the store, which must end before it closes.
 }
 
 // Start returns once the node's ports are open. Its error names what went wrong and what to do.
@@ -60,6 +63,16 @@ func Start(config Config) (*Node, error) {
 
 	ctx, stop := context.WithCancel(context.Background())
 	n := &Node{addr: listeners[0].Addr().String(), stop: stop, done: make(chan struct{})}
+	if values.ClusterEnabled {
+		evictor, err := joinCluster(server)
+		if err != nil {
+			closeAll(listeners)
+			server.Close()
+			stop()
+			return nil, err
+		}
+		n.background.Go(func() { evictor.run(ctx) })
+	}
 	server.Shutdown = stop
 	log.Info("ready to accept connections", "version", Version, "port", values.Port, "loops", values.IOThreads, "pid", os.Getpid())
 	go n.serve(ctx, server, listeners)
@@ -70,6 +83,8 @@ func (n *Node) serve(ctx context.Context, server *command.Server, listeners []ne
 	defer close(n.done)
 	defer writePIDFile(server.Settings.Load(), server.Log)()
 	n.err = server.Engine.Serve(ctx, listeners...)
+	n.stop()
+	n.background.Wait()
 	server.Close()
 	server.Log.Info("stopped")
 }

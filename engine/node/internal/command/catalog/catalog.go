@@ -6,6 +6,7 @@ import (
 
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/configcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/clustercmd"
 	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hashcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/pubsubcmd"
@@ -18,6 +19,7 @@ import (
 func All() []command.Spec {
 	return slices.Concat(
 		configcmd.Commands,
+		clustercmd.Commands,
 		conncmd.Commands,
 		pubsubcmd.Commands,
 		servercmd.Commands,

@@ -1,0 +1,100 @@
+// Package clustercmd holds the subcommands of CLUSTER. The protocol behind them is in package
+// cluster, and runs on the bus loop: a handler reads its view, or hands it a few microseconds of work.
+package clustercmd
+
+import (
+	"errors"
+	"time"
+
+	"github.com/kithdb/kith/cluster"
+	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/node/internal/command"
+)
+
+// Commands is the family.
+var Commands = clusterOnly([]command.Spec{
+	{Name: "cluster|meet", Run: meet},
+	{Name: "cluster|forget", Run: forget},
+	{Name: "cluster|reset", Run: reset, Scope: command.WholeStore},
+	{Name: "cluster|saveconfig", Run: saveConfig},
+
+	{Name: "cluster|addslots", Run: assign(listedSlots, adding)},
+	{Name: "cluster|addslotsrange", Run: assign(slotRanges, adding)},
+	{Name: "cluster|delslots", Run: assign(listedSlots, deleting)},
+	{Name: "cluster|delslotsrange", Run: assign(slotRanges, deleting)},
+	{Name: "cluster|flushslots", Run: flushSlots, Scope: command.WholeStore},
+	{Name: "cluster|set-config-epoch", Run: setConfigEpoch},
+	{Name: "cluster|bumpepoch", Run: bumpEpoch},
+
+	{Name: "cluster|keyslot", Run: keySlot},
+	{Name: "cluster|countkeysinslot", Run: countKeysInSlot},
+	{Name: "cluster|getkeysinslot", Run: getKeysInSlot, Scope: command.AnySlot},
+
+	{Name: "cluster|myid", Run: myID},
+	{Name: "cluster|myshardid", Run: myShardID},
+	{Name: "cluster|info", Run: info},
+	{Name: "cluster|nodes", Run: nodes},
+	{Name: "cluster|links", Run: links},
+	{Name: "cluster|count-failure-reports", Run: countFailureReports},
+	{Name: "cluster|slots", Run: slots},
+	{Name: "cluster|shards", Run: shards},
+	{Name: "cluster|help", Run: command.Help},
+})
+
+func clusterOnly(specs []command.Spec) []command.Spec {
+	for i, spec := range specs {
+		specs[i].Run = func(c *command.Call) error {
+			if memberOf(c) == nil {
+				return command.Error("ERR This instance has cluster support disabled")
+			}
+			return spec.Run(c)
+		}
+	}
+	return specs
+}
+
+func memberOf(c *command.Call) *engine.Member { return c.Server.Engine.Member }
+
+func overIPv6(c *command.Call) bool { return c.Client.Conn.LocalAddr().Addr().Is6() }
+
+// change applies an operator's command, and answers OK once a crash can no longer undo it.
+func change(c *command.Call, apply func(time.Time, *cluster.State) error) error {
+	if err := memberOf(c).Do(apply); err != nil {
+		return inRedisWords(c, err)
+	}
+	return replyOnceSaved(c, "OK")
+}
+
+func replyOnceSaved(c *command.Call, status string) error {
+	member := memberOf(c)
+	return c.Later(func(reply *resp.Writer) error {
+		if err := member.Save(); err != nil {
+			return command.Errorf("error saving the cluster node config: %v", err)
+		}
+		reply.Status(status)
+		return nil
+	})
+}
+
+func inRedisWords(c *command.Call, err error) error {
+	if slot, ok := errors.AsType[*cluster.SlotError](err); ok {
+		if slot.Owned {
+			return command.Errorf("Slot %d is already busy", slot.Slot)
+		}
+		return command.Errorf("Slot %d is already unassigned", slot.Slot)
+	}
+	switch {
+	case errors.Is(err, cluster.ErrUnknownNode):
+		return command.Errorf("Unknown node %s", command.Quoted(c.Args[2]))
+	case errors.Is(err, cluster.ErrForgetMyself):
+		return command.Error("ERR I tried hard but I can't forget myself...")
+	case errors.Is(err, cluster.ErrForgetPrimary):
+		return command.Error("ERR Can't forget my master!")
+	case errors.Is(err, cluster.ErrNotAlone):
+		return command.Error("ERR The user can assign a config epoch only when the node does not know any other node.")
+	case errors.Is(err, cluster.ErrEpochSet):
+		return command.Error("ERR Node config epoch is already non-zero")
+	}
+	return err
+}
