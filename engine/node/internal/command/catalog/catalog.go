@@ -5,26 +5,34 @@ import (
 	"slices"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
-	"github.com/kithdb/kith/engine/node/internal/command/configcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/bitcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/clustercmd"
+	"github.com/kithdb/kith/engine/node/internal/command/configcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hashcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/hllcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/keycmd"
 	"github.com/kithdb/kith/engine/node/internal/command/pubsubcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/servercmd"
 	"github.com/kithdb/kith/engine/node/internal/command/setcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/tablecmd"
 )
 
 // All returns every command that a node runs.
 func All() []command.Spec {
 	return slices.Concat(
-		configcmd.Commands,
+		bitcmd.Commands,
 		clustercmd.Commands,
+		configcmd.Commands,
 		conncmd.Commands,
+		hashcmd.Commands,
+		hllcmd.Commands,
+		keycmd.Commands,
 		pubsubcmd.Commands,
 		servercmd.Commands,
-		hashcmd.Commands,
 		setcmd.Commands,
 		stringcmd.Commands,
+		tablecmd.Commands,
 	)
 }
