@@ -9,6 +9,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/clustercmd"
 	"github.com/kithdb/kith/engine/node/internal/command/configcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
+	"github.com/kithdb/kith/engine/node/internal/command/geocmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hashcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hllcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/keycmd"
@@ -17,6 +18,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/setcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/tablecmd"
+	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
 )
 
 // All returns every command that a node runs.
@@ -29,10 +31,12 @@ func All() []command.Spec {
 		hashcmd.Commands,
 		hllcmd.Commands,
 		keycmd.Commands,
+		geocmd.Commands,
 		pubsubcmd.Commands,
 		servercmd.Commands,
 		setcmd.Commands,
 		stringcmd.Commands,
 		tablecmd.Commands,
+		zsetcmd.Commands,
 	)
 }

@@ -33,7 +33,7 @@ func (p Point) Score() float64 { return float64(cellAt(p, scoreDepth).bits()) }
 
 // FromScore returns the center of the cell that a score stands for. Every score has one.
 func FromScore(score float64) Point {
-	bits := Bits(score)
+	bits := scoreBits(score)
 	southWest, northEast := cell{x: gather(bits >> 1), y: gather(bits), depth: scoreDepth}.corners()
 	return Point{
 		Lon: min((southWest.Lon+northEast.Lon)/2, maxLon),
@@ -41,9 +41,9 @@ func FromScore(score float64) Point {
 	}
 }
 
-// Bits returns a score as an integer. Go leaves the result for a score out of range to the
+// scoreBits returns a score as an integer. Go leaves the result for a score out of range to the
 // platform, so this spells out what C does on x86-64.
-func Bits(score float64) uint64 {
+func scoreBits(score float64) uint64 {
 	switch {
 	case score >= 1<<64:
 		return 0

@@ -27,6 +27,15 @@ func (z *Set) Range(s Span, direction Direction) *Iterator {
 	return it
 }
 
+// Elements returns those of s in ascending order. They are valid until z is next changed.
+func (z *Set) Elements(s Span) []Element {
+	elements := make([]Element, 0, s.Len())
+	for it := z.Range(s, Ascending); it.Next(); {
+		elements = append(elements, it.Element())
+	}
+	return elements
+}
+
 // Next moves to the next element, and reports whether there is one.
 func (it *Iterator) Next() bool {
 	if it.left == 0 {

@@ -72,8 +72,10 @@ func Replace(e *store.Entry, elements []Element, limits Limits) {
 			z.large.push(element.Member, element.Score)
 		}
 	}
-	e.Delete()
 	z.Save()
+	if e.Deadline() != 0 {
+		e.SetDeadline(0)
+	}
 }
 
 // packedSize returns enough bytes for a listpack of elements, if the limits allow one.
@@ -157,17 +159,24 @@ func (z *Set) countBefore(b *Bound) int {
 	return 0
 }
 
-// Scan visits about count elements of a large set, and returns the cursor to go on from. A scan
-// starts and ends at zero, and visits every element that is present throughout.
+// Scan visits about count elements, or all of a packed set, and returns the cursor to go on from.
+// A scan starts and ends at zero, and visits every element that is present throughout.
 func (z *Set) Scan(cursor uint64, count int, visit func(member []byte, score float64)) uint64 {
+	if z.large == nil {
+		for it := z.Range(z.All(), Ascending); it.Next(); {
+			visit(it.Member(), it.Score())
+		}
+		return 0
+	}
 	return z.large.scores.Scan(cursor, count, func(member, value []byte) { visit(member, decodeScore(value)) })
 }
 
 // Expect makes z large at once if count elements, about to be written, are too many to pack.
-func (z *Set) Expect(count int, limits Limits) {
-	if z.large == nil && count > limits.Entries {
+func (z *Set) Expect(count int, limits Limits) (converted bool) {
+	if converted = z.large == nil && count > limits.Entries; converted {
 		z.unpack()
 	}
+	return converted
 }
 
 // Add stores a member that z lacks.
