@@ -80,7 +80,7 @@ func (c *Conn) run(f func()) {
 		if !c.parked {
 			c.socket.Replay()
 		}
-		c.socket.Hold(c.owed || c.throttled)
+		c.socket.Hold(c.owesReplies())
 	})
 }
 
@@ -93,7 +93,7 @@ func (c *Conn) end() {
 		c.loop.replyBuffer = buf
 	}
 	c.reply.Reset(nil)
-	if c.closing {
+	if c.closing && c.output.holds == 0 {
 		c.socket.Close()
 	}
 }
@@ -112,7 +112,10 @@ func (c *Conn) serve(data []byte) (consumed int) {
 		}
 		if count > 0 && !c.accepting() {
 			c.parser.Reset() // It may have looked ahead, and will start from here next time.
-			return consumed + l.ends[served-1]
+			if served > 0 {
+				consumed += l.ends[served-1]
+			}
+			return consumed
 		}
 		consumed += end
 		if err != nil {
@@ -125,7 +128,12 @@ func (c *Conn) serve(data []byte) (consumed int) {
 	return consumed
 }
 
-func (c *Conn) accepting() bool { return !c.parked && !c.throttled && !c.closing }
+func (c *Conn) accepting() bool {
+	return !c.parked && !c.throttled && !c.closing && c.output.holds == 0
+}
+
+// owesReplies reports whether a client that stops sending should still be written to.
+func (c *Conn) owesReplies() bool { return c.owed || c.throttled || c.output.holds > 0 }
 
 func (c *Conn) refuse(err error) {
 	log := c.loop.server.logger()
@@ -165,7 +173,7 @@ func (e *connEvents) OnInput(data []byte) int {
 		c.Close()
 	}
 	c.end()
-	c.socket.Hold(c.owed || c.throttled)
+	c.socket.Hold(c.owesReplies())
 	if consumed > maxScratchArguments {
 		c.loop.forgetBatch()
 	}

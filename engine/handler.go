@@ -16,8 +16,9 @@ type Handler interface {
 // A Session holds one connection's state, and answers its requests. It is called on one loop.
 type Session interface {
 	// Serve answers requests that arrived together, in order, through [Conn.Reply]. Seeing them
-	// together lets it take a lock once, or prefetch. It returns how many it answered: at least one,
-	// and no more after [Conn.Ready] turns false. The rest are offered again. No request is empty.
+	// together lets it take a lock once, or prefetch. It returns how many it answered: at least one
+	// unless it parks, and no more after [Conn.Ready] turns false. The rest are offered again.
+	// No request is empty.
 	Serve(batch []resp.Request) (served int)
 
 	// Close is called once, when the connection has closed.

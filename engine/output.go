@@ -38,6 +38,9 @@ type output struct {
 	limit     OutputLimit    // Written under mu, for Push.
 	softTimer *reactor.Timer // Set while the backlog is over the soft limit.
 
+	holds    int // Calls of Withhold that have yet to be released.
+	withheld []byte
+
 	pushed atomic.Bool // Pushes are waiting, and the loop has been told.
 
 	mu       sync.Mutex
@@ -93,7 +96,30 @@ func (c *Conn) WritePushes() {
 	c.reply.Raw(pushes)
 }
 
+// Withhold keeps everything that is written from leaving, and further batches from being served,
+// until release is called. Any goroutine may call that, once. If it passes an error, the connection
+// is closed and nothing withheld is sent.
+func (c *Conn) Withhold() (release func(error)) {
+	o := &c.output
+	o.holds++
+	return func(err error) {
+		c.Do(func() {
+			if o.holds--; err != nil {
+				c.socket.Abort(err)
+			} else if o.holds == 0 {
+				c.reply.Raw(o.withheld)
+				o.withheld = nil
+			}
+		})
+	}
+}
+
 func (c *Conn) flush() {
+	if c.output.holds > 0 {
+		c.output.withheld = append(c.output.withheld, c.reply.Bytes()...)
+		c.reply.Truncate(0)
+		return
+	}
 	c.socket.Write(c.reply.Bytes())
 	c.loop.bytesOut.Add(int64(c.reply.Len()))
 	c.reply.Truncate(0)

@@ -2,7 +2,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"os/signal"
@@ -56,18 +55,23 @@ func run(args []string) error {
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
 
 	// Caught before the node starts, so that whoever sees it answer can already stop it cleanly.
-	signalled, stopCatching := signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGINT)
-	defer stopCatching()
-	// A second signal ends the process at once.
-	context.AfterFunc(signalled, stopCatching)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGTERM, syscall.SIGINT)
 
 	n, err := node.Start(node.Config{Args: args})
 	if err != nil {
 		return err
 	}
-	select {
-	case <-signalled.Done():
-	case <-n.Done():
+	for {
+		select {
+		case <-n.Done():
+			return n.Close()
+		case <-signals:
+			signal.Stop(signals) // A second signal ends the process at once.
+			if n.Shutdown() != nil {
+				// The log says why. The data is safer in memory than nowhere, so carry on.
+				signal.Notify(signals, syscall.SIGTERM, syscall.SIGINT)
+			}
+		}
 	}
-	return n.Close()
 }

@@ -15,19 +15,19 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
-// joinCluster makes server a cluster node. The caller runs the evictor for as long as it serves.
-func joinCluster(server *command.Server) (*slotEvictor, error) {
+// joinCluster makes server a cluster node.
+func joinCluster(server *command.Server) error {
 	values := server.Settings.Load()
 	port, origin := busPort(values), "cluster-port"
 	if values.ClusterPort == 0 {
 		origin = fmt.Sprintf("port %d + %d", values.Port, cluster.BusPortOffset)
 	}
 	if port > math.MaxUint16 {
-		return nil, fmt.Errorf("cluster bus port %d (%s) is out of range; lower port or set cluster-port", port, origin)
+		return fmt.Errorf("cluster bus port %d (%s) is out of range; lower port or set cluster-port", port, origin)
 	}
 	listeners, err := listen(server.Settings, port, server.Log)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open cluster bus port %d (%s): %w; free it or set cluster-port", port, origin, err)
+		return fmt.Errorf("cannot open cluster bus port %d (%s): %w; free it or set cluster-port", port, origin, err)
 	}
 
 	evictor := &slotEvictor{server: server, nudge: make(chan struct{}, 1)}
@@ -42,7 +42,7 @@ func joinCluster(server *command.Server) (*slotEvictor, error) {
 	}, memberSettings(values))
 	if err != nil {
 		closeAll(listeners)
-		return nil, err
+		return err
 	}
 	server.Engine.Member = member
 	server.SetView(member.View())
@@ -52,7 +52,8 @@ func joinCluster(server *command.Server) (*slotEvictor, error) {
 		}
 	})
 	server.Log.Info("running as a cluster node", "id", member.View().Myself().ID.String(), "bus_port", port)
-	return evictor, nil
+	server.Go(evictor.run)
+	return nil
 }
 
 func busPort(v *settings.Values) int { return cmp.Or(v.ClusterPort, v.Port+cluster.BusPortOffset) }

@@ -8,7 +8,6 @@ import (
 	"log/slog"
 	"net"
 	"os"
-	"sync"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/catalog"
@@ -31,12 +30,10 @@ type Config struct {
 
 // A Node is a running server.
 type Node struct {
-	addr string
-	stop context.CancelFunc
-	done chan struct{}
-	err  error
-
-	background sync.WaitGroup // Users of the store, which must end before it closes.
+	server *command.Server
+	addr   string
+	done   chan struct{}
+	err    error
 }
 
 // Start returns once the node's ports are open. Its error names what went wrong and what to do.
@@ -59,34 +56,28 @@ func Start(config Config) (*Node, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open client port %d: %w; free it or set port", values.Port, err)
 	}
-	server := command.NewServer(live, log, catalog.All())
-
-	ctx, stop := context.WithCancel(context.Background())
-	n := &Node{addr: listeners[0].Addr().String(), stop: stop, done: make(chan struct{})}
+	server := command.NewServer(live, log)
 	if values.ClusterEnabled {
-		evictor, err := joinCluster(server)
-		if err != nil {
-			closeAll(listeners)
-			server.Close()
-			stop()
-			return nil, err
-		}
-		n.background.Go(func() { evictor.run(ctx) })
+		err = joinCluster(server)
 	}
-	server.Shutdown = stop
+	if err == nil {
+		err = catalog.Install(server)
+	}
+	n := &Node{server: server, addr: listeners[0].Addr().String(), done: make(chan struct{})}
+	if err != nil {
+		server.Stop(err) // Serving, however briefly, is what releases the ports and nodes.conf.
+		return nil, server.Serve(listeners...)
+	}
 	log.Info("ready to accept connections", "version", Version, "port", values.Port, "loops", values.IOThreads, "pid", os.Getpid())
-	go n.serve(ctx, server, listeners)
+	go n.serve(listeners)
 	return n, nil
 }
 
-func (n *Node) serve(ctx context.Context, server *command.Server, listeners []net.Listener) {
+func (n *Node) serve(listeners []net.Listener) {
 	defer close(n.done)
-	defer writePIDFile(server.Settings.Load(), server.Log)()
-	n.err = server.Engine.Serve(ctx, listeners...)
-	n.stop()
-	n.background.Wait()
-	server.Close()
-	server.Log.Info("stopped")
+	defer writePIDFile(n.server.Settings.Load(), n.server.Log)()
+	n.err = n.server.Serve(listeners...)
+	n.server.Log.Info("stopped")
 }
 
 // writePIDFile returns the function that removes it. As in Redis, a failure does not stop the node.
@@ -108,9 +99,23 @@ func (n *Node) Addr() string { return n.addr }
 // Done is closed when the node has stopped, because of Close, SHUTDOWN or a failure.
 func (n *Node) Done() <-chan struct{} { return n.done }
 
-// Close stops the node and waits for that. It returns the failure that had stopped it, if any.
+// Shutdown stops the node as the SHUTDOWN command does, and waits for that. If a step fails, such as
+// saving the data, the node keeps running and Shutdown says why.
+func (n *Node) Shutdown() error {
+	refusal := make(chan error, 1)
+	if n.server.Go(func(context.Context) { refusal <- n.server.Shutdown(command.ShutdownOptions{}) }) {
+		if err := <-refusal; err != nil {
+			return err
+		}
+	}
+	<-n.done
+	return nil
+}
+
+// Close stops the node without the steps of Shutdown, and waits for that. It returns the failure
+// that had stopped the node, if any.
 func (n *Node) Close() error {
-	n.stop()
+	n.server.Stop(nil)
 	<-n.done
 	return n.err
 }

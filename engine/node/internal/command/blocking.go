@@ -44,7 +44,7 @@ type place struct {
 }
 
 // CanBlock is false in a transaction, where Block answers at once as if the time had run out.
-func (c *Call) CanBlock() bool { return !c.inTransaction }
+func (c *Call) CanBlock() bool { return !c.inTransaction && !c.Replaying() }
 
 // Block makes the client wait; the handler returns its result, having written no reply. Waiters for a
 // key are served first come, first served, and one that blocks again keeps its turn and its deadline.
@@ -132,6 +132,7 @@ func (c *Call) release(w *waiter, reply []byte) {
 	conn.Do(func() {
 		w.client.forgetWaiter()
 		conn.Reply().Raw(reply)
+		w.client.awaitDurability()
 		conn.Resume()
 	})
 }
@@ -139,6 +140,15 @@ func (c *Call) release(w *waiter, reply []byte) {
 func (cl *Client) forgetWaiter() {
 	if w := cl.waiter.Swap(nil); w != nil && w.cancelTimeout != nil {
 		w.cancelTimeout()
+	}
+}
+
+// UnblockAll ends every client's wait for a key with an error, for a command whose scope is WholeStore.
+func (c *Call) UnblockAll(err error) {
+	for i := range c.Server.interests.all {
+		for i.waiters.Len() > 0 {
+			c.interrupt(waiterAt(i.waiters.Front()), err)
+		}
 	}
 }
 

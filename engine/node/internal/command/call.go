@@ -1,6 +1,7 @@
 package command
 
 import (
+	"context"
 	"slices"
 	"strconv"
 	"sync/atomic"
@@ -31,6 +32,7 @@ type Call struct {
 	nextKey       int
 	replyStart    int
 	inTransaction bool
+	replaying     bool // This is the Call of Replayers.
 	retrying      *waiter
 
 	plan       plan
@@ -83,7 +85,7 @@ func (c *Call) EditAny(key []byte) *store.Entry { return c.EditIn(c.db, key) }
 
 // EditIn is EditAny in another database.
 func (c *Call) EditIn(db int, key []byte) *store.Entry {
-	e := c.Store.Find(db, c.key(key))
+	e := c.Store.Edit(db, c.key(key))
 	e.Touch()
 	return e
 }
@@ -164,12 +166,12 @@ func (c *Call) ReplyBool(yes bool) {
 // Later answers with work, which may wait for the disk or for another loop. It runs off the loop while
 // the client is parked, so it must not use the Call or its arguments. In a transaction it runs at once.
 func (c *Call) Later(work func(reply *resp.Writer) error) error {
-	if c.inTransaction {
+	if !c.CanBlock() {
 		return work(c.Reply)
 	}
 	conn, reply := c.Client.Conn, &resp.Writer{RESP3: c.Reply.RESP3}
 	conn.Park()
-	c.Server.background.Go(func() {
+	c.Server.Go(func(context.Context) {
 		if err := work(reply); err != nil {
 			reply.Truncate(0)
 			reply.Error(replyText(err))
@@ -190,6 +192,7 @@ func (c *Call) enter() {
 
 func (c *Call) leave() {
 	c.inTransaction, c.retrying = false, nil
+	c.Store.Unlock()
 	c.Args, c.keys, c.Client = nil, nil, nil
 	c.Store.Leave()
 }
@@ -201,6 +204,7 @@ func (c *Call) refresh() {
 }
 
 func (c *Call) refreshSettings() {
+	c.Store.Expiry = c.expiryMode()
 	if current := c.Server.Settings.Load(); current != c.Settings {
 		c.Settings = current
 		c.Store.Tracking = store.Tracking{

@@ -18,6 +18,8 @@ type Client struct {
 	Conn *engine.Conn
 	// What the client says about itself.
 	Name, LibraryName, LibraryVersion string
+	// Unpausable is for a replica, whose acknowledgements are what a pause waits for.
+	Unpausable bool
 
 	call       *Call
 	db         int
@@ -27,6 +29,7 @@ type Client struct {
 	watching          map[*interest]struct{}
 	watchedKeyChanged atomic.Bool
 	waiter            atomic.Pointer[waiter]
+	positions         [journalKinds]atomic.Int64
 }
 
 // Open implements [engine.Handler].
@@ -50,6 +53,7 @@ func (cl *Client) Close() {
 		cl.Reset()
 	})
 	s := cl.call.Server
+	s.restrictions.forget(cl)
 	s.clientsMu.Lock()
 	defer s.clientsMu.Unlock()
 	delete(s.clients, cl.ID)

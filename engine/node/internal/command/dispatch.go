@@ -1,6 +1,7 @@
 package command
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/kithdb/kith/codec/commands"
@@ -27,38 +28,42 @@ type plan struct {
 	slots     []uint16
 }
 
-// Serve runs a batch of requests. It first hashes all their keys and prefetches their records,
-// because a lookup in a large store is mostly a wait for memory, and those waits can overlap.
+// Serve implements [engine.Session].
 func (cl *Client) Serve(batch []resp.Request) int {
 	c := cl.call
 	c.enter()
 	defer c.leave()
 
-	steps := c.prepare(batch)
-	if len(c.plan.keys) > 1 {
-		c.Server.Store.Prefetch(cl.db, c.plan.keys)
-	}
-	served := 0
+	steps, served := c.prepare(batch, cl.db), 0
 	for ready := true; ready && served < len(steps); ready = cl.Conn.Ready() {
 		c.Client, c.Reply, c.db = cl, cl.Conn.Reply(), cl.db
-		if err := c.dispatch(&steps[served]); err != nil {
+		restrictions := Restriction(c.Server.restrictions.active.Load())
+		switch err := c.dispatch(&steps[served]); {
+		case err == nil:
+			served++
+		case errors.Is(err, errPaused):
+			cl.awaitUnpause(restrictions)
+		default:
 			cl.reject(&steps[served], err)
+			served++
 		}
 		if len(c.readySlots) > 0 {
 			c.serveWaiters()
 		}
 		cl.Conn.WritePushes()
-		served++
 	}
 	c.processed.Add(int64(served))
 	cl.updateOutputLimit(c.Settings)
+	cl.awaitDurability()
 	if cap(c.plan.keys) > maxPlannedKeys {
 		c.plan = plan{}
 	}
 	return served
 }
 
-func (c *Call) prepare(batch []resp.Request) []step {
+// prepare hashes all of a batch's keys and prefetches their records, because a lookup in a large
+// store is mostly a wait for memory, and those waits can overlap.
+func (c *Call) prepare(batch []resp.Request, db int) []step {
 	p := &c.plan
 	p.steps, p.keys = p.steps[:0], p.keys[:0]
 	for _, request := range batch {
@@ -68,6 +73,9 @@ func (c *Call) prepare(batch []resp.Request) []step {
 			p.keys = c.appendKeys(p.keys, spec, request)
 		}
 		p.steps = append(p.steps, step{args: request, spec: spec, keys: p.keys[first:], err: err})
+	}
+	if len(p.keys) > 1 {
+		c.Server.Store.Prefetch(db, p.keys)
 	}
 	return p.steps
 }
@@ -85,8 +93,8 @@ func (c *Call) dispatch(s *step) error {
 	if s.err != nil {
 		return s.err
 	}
-	cl, flags := c.Client, s.spec.command.Flags
-	if cl.transaction != nil && flags&commands.NoMulti != 0 {
+	cl := c.Client
+	if cl.transaction != nil && s.spec.command.Flags&commands.NoMulti != 0 {
 		return Error("ERR Command not allowed inside a transaction")
 	}
 	full := c.Settings.MaxMemory > 0 && !c.makeRoom()
@@ -96,23 +104,35 @@ func (c *Call) dispatch(s *step) error {
 	if !queued {
 		c.lock(scope, c.slotsOf(s.keys))
 	}
-	err := c.route(s.keys, flags)
+	err := c.admit(s, full, queued)
 	switch {
 	case err != nil:
-	case full && cl.mayGrow(s.spec, queued):
-		err = errOutOfMemory
-	case cl.Subscribed() && !c.Reply.RESP3 && !s.spec.WhileSubscribed:
-		err = Errorf("Can't execute '%s': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are allowed in this context", s.spec.Name)
 	case queued:
 		err = c.enqueue(s)
 	default:
-		c.run(s)
+		_ = c.run(s) // It has been answered.
 	}
 	c.Store.Unlock()
 	if len(s.keys) == 0 || scope != OwnKeys {
 		c.refresh() // It may have changed a setting, or taken long.
 	}
 	return err
+}
+
+// admit returns why a request may not run, or be queued, on this node at this moment.
+func (c *Call) admit(s *step, full, queued bool) error {
+	cl := c.Client
+	if err := c.route(s.keys, s.spec.command.Flags); err != nil {
+		return err
+	}
+	flags := cl.flagsOf(s.spec)
+	if full && (queued || flags&commands.DenyOOM != 0) {
+		return errOutOfMemory
+	}
+	if cl.Subscribed() && !c.Reply.RESP3 && !s.spec.WhileSubscribed {
+		return Errorf("Can't execute '%s': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are allowed in this context", s.spec.Name)
+	}
+	return c.restriction(s.spec, flags)
 }
 
 func (c *Call) slotsOf(keys []store.Key) []uint16 {
@@ -148,17 +168,19 @@ func (c *Call) lock(scope Scope, slots []uint16) {
 	}
 }
 
-// run calls a handler whose locks are held.
-func (c *Call) run(s *step) {
+// run calls a handler whose locks are held. Its error is also written as the reply.
+func (c *Call) run(s *step) error {
 	c.Args, c.Command, c.keys, c.nextKey = s.args, s.spec.command, s.keys, 0
 	start := c.Reply.Len()
 	c.replyStart = start
-	if err := s.spec.Run(c); err != nil {
+	err := s.spec.Run(c)
+	if err != nil {
 		c.Reply.Truncate(start)
 		c.Reply.Error(replyText(err))
 		c.counters.Errors++
 	}
 	c.finishEffects()
+	return err
 }
 
 // reject answers a request that was not run, and dooms the transaction that it was meant for.

@@ -17,6 +17,19 @@
 //   - To wait for a key, return [Call.Block]. The handler runs again when the key changes.
 //   - Arguments are slices of the read buffer, and an entry's bytes are the store's own. Keep neither.
 //
+// # Persistence and replication
+//
+// Whatever saves, loads or replicates the store stands on five things:
+//
+//   - A [Journal] is given every change as deterministic commands ([Call.SetJournal]).
+//   - [Server.Snapshot] gives the store as it was at one point of the journals, without a fork.
+//   - A [Replayer] applies a journal's commands, and [Server.Exclusively] lets a loader fill the store.
+//   - A [Restriction] refuses or pauses commands while the node loads, follows or fails over.
+//   - [Server.Go], [Server.OnShutdown], [Server.Add] and [Server.AddInfo] attach a part to the server.
+//     Package catalog does that for all of them.
+//
+// # Where things are
+//
 // Argument parsers are in arguments.go, and shared errors in errors.go. Package commandtest serves
 // the commands on a socket for tests. To follow a request, start at [Client.Serve].
 package command

@@ -34,7 +34,7 @@ type victim struct {
 // makeRoom evicts keys, for a loop that holds no slot. It reports false if memory is over the limit
 // and nothing more can go.
 func (c *Call) makeRoom() bool {
-	if !c.overLimit() {
+	if !c.overLimit() || c.Server.Restricted(paused) { // Paused writes will ask again.
 		return true
 	}
 	const keysPerClockCheck = 16
@@ -52,12 +52,12 @@ func (c *Call) makeRoom() bool {
 }
 
 func (c *Call) overLimit() bool {
-	return c.Settings.MaxMemory > 0 && c.Server.Store.Memory().Used() > c.Settings.MaxMemory
+	return c.Settings.MaxMemory > 0 && !c.Server.Restricted(Following) && c.Server.Store.Memory().Used() > c.Settings.MaxMemory
 }
 
 func (c *Call) evictOne() bool {
 	policy, ev := c.Settings.MaxMemoryPolicy, &c.evictor
-	if policy == settings.NoEviction {
+	if policy == settings.NoEviction || c.Server.Restricted(frozen) {
 		return false
 	}
 	if ev.policy != policy {

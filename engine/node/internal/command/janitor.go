@@ -87,12 +87,17 @@ func (j *janitor) work(step func(c *Call, spent time.Duration) (more bool)) (mor
 }
 
 func (j *janitor) evict() (more bool) {
-	return j.work(func(c *Call, _ time.Duration) bool { return c.makeRoom() && c.overLimit() })
+	return j.work(func(c *Call, _ time.Duration) bool {
+		return !j.server.Restricted(frozen) && c.makeRoom() && c.overLimit()
+	})
 }
 
 func (j *janitor) expire() {
 	var examined, expired int
 	j.work(func(c *Call, spent time.Duration) bool {
+		if c.Store.Expiry != store.RemoveExpired {
+			return false
+		}
 		if j.sweep == nil {
 			if due, _ := j.server.Store.NextExpiry(); due >= c.Now() {
 				return false

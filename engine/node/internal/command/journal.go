@@ -2,6 +2,7 @@ package command
 
 import (
 	"strconv"
+	"sync/atomic"
 
 	"github.com/kithdb/kith/codec/resp"
 )
@@ -12,7 +13,59 @@ const maxEffectBufferBytes = 1 << 20
 // A Journal receives the commands that would repeat the store's changes, in an order that gives the
 // same result. Append is called from any loop, with slots locked, and must not keep the unit's bytes.
 type Journal interface {
-	Append(unit Unit)
+	// Append returns the journal's position after the unit.
+	Append(unit Unit) int64
+}
+
+// A DurableJournal can ask that no reply leave before what it holds is on disk.
+type DurableJournal interface {
+	Journal
+	// Unsynced reports whether replies must now wait. It is asked after every batch.
+	Unsynced() bool
+	// AfterSync calls done, on any goroutine, once everything appended so far is on disk, or cannot be.
+	AfterSync(done func(error))
+}
+
+// A JournalKind names one of a server's journals. They are two because they differ on a replica,
+// which relays its primary's stream byte for byte, but logs what really changed.
+type JournalKind int
+
+// The journals.
+const (
+	Replication JournalKind = iota
+	AppendOnly
+	journalKinds
+)
+
+type journals struct {
+	byKind  [journalKinds]Journal // Changed only while the whole store is locked.
+	any     bool
+	durable atomic.Pointer[DurableJournal]
+}
+
+// SetJournal attaches a journal, or detaches one if it is nil, while the whole store is locked.
+// The replication journal is not given what a Replayer does.
+func (c *Call) SetJournal(kind JournalKind, journal Journal) {
+	c.commitEffects(c.Client)
+	j := &c.Server.journals
+	j.byKind[kind] = journal
+	j.any = j.byKind != [journalKinds]Journal{}
+	if durable, ok := j.byKind[AppendOnly].(DurableJournal); ok {
+		j.durable.Store(&durable)
+	} else {
+		j.durable.Store(nil)
+	}
+}
+
+// Position returns where a journal stood after the client's last write.
+func (cl *Client) Position(kind JournalKind) int64 { return cl.positions[kind].Load() }
+
+// awaitDurability holds back the client's replies while the journal is not on disk. Readers wait too,
+// or one could act on a write that a crash then undoes. All who wait share one fsync.
+func (cl *Client) awaitDurability() {
+	if journal := cl.call.Server.journals.durable.Load(); journal != nil && (*journal).Unsynced() {
+		(*journal).AfterSync(cl.Conn.Withhold())
+	}
 }
 
 // A Unit is the effects of one command or transaction, which must be replayed whole or not at all.
@@ -30,7 +83,7 @@ type effects struct {
 }
 
 // Journaling reports whether effects are wanted. A handler asks before it spends anything on one.
-func (c *Call) Journaling() bool { return c.Server.Journal != nil }
+func (c *Call) Journaling() bool { return c.Server.journals.any }
 
 // Effect records a command that repeats what this one did, in place of the command as it was sent.
 // There may be several.
@@ -65,12 +118,27 @@ func (c *Call) record(db int, command resp.Request) {
 	u.Count++
 }
 
-// Unlocking hands the journal the unit, so that it has each key's changes in their true order.
+// Unlocking hands over the unit, so that journals have each key's changes in their true order.
 func (o *storeObserver) Unlocking() {
-	if u := &o.effects.unit; u.Count > 0 {
-		o.Server.Journal.Append(*u)
-		if u.Commands, u.Count = u.Commands[:0], 0; cap(u.Commands) > maxEffectBufferBytes {
-			u.Commands = nil
+	if o.effects.unit.Count > 0 {
+		(*Call)(o).commitEffects(o.Client)
+	}
+}
+
+func (c *Call) commitEffects(author *Client) {
+	u := &c.effects.unit
+	if u.Count == 0 {
+		return
+	}
+	for kind, journal := range c.Server.journals.byKind {
+		if journal == nil || c.replaying && JournalKind(kind) == Replication {
+			continue
 		}
+		if position := journal.Append(*u); author != nil {
+			author.positions[kind].Store(position)
+		}
+	}
+	if u.Commands, u.Count = u.Commands[:0], 0; cap(u.Commands) > maxEffectBufferBytes {
+		u.Commands = nil
 	}
 }

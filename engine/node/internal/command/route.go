@@ -42,7 +42,7 @@ func (c *Call) Mode() string {
 // with their slot locked, so whoever takes that lock after changing the view has seen the last write.
 func (c *Call) route(keys []store.Key, flags commands.Flags) error {
 	view := c.Server.View()
-	if view == nil || len(keys) == 0 {
+	if view == nil || len(keys) == 0 || c.Replaying() {
 		return nil
 	}
 	slot := keys[0].Slot

@@ -1,16 +1,15 @@
 package command
 
 import (
-	"context"
 	"crypto/rand"
 	"encoding/hex"
 	"log/slog"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/kithdb/kith/cluster"
+	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
 	"github.com/kithdb/kith/engine/node/internal/settings"
@@ -27,58 +26,61 @@ type Server struct {
 	Started  time.Time
 	RunID    string // Differs after every restart.
 
-	// Journal, if set before serving starts, receives every change.
-	Journal Journal
-	// Shutdown asks the node to stop, and returns at once.
-	Shutdown func()
+	specs []*Spec // By command ID.
+	info  map[string][]func(*Report)
 
-	specs     []*Spec // By command ID.
-	calls     []*Call // One for each loop, and then the background's.
-	view      atomic.Pointer[cluster.View]
-	interests interests
-	blocked   atomic.Int64
+	view         atomic.Pointer[cluster.View]
+	restrictions restrictions
+	journals     journals
+	interests    interests
+	blocked      atomic.Int64
 
 	lastClientID atomic.Int64
 	clientsMu    sync.Mutex
 	clients      map[int64]*Client
 
-	janitor        janitor
-	stopBackground context.CancelFunc
-	background     sync.WaitGroup
-	backgroundMu   sync.Mutex // Guards the background's Call.
+	// There is a Call for each loop, and then these two, which are lent under their mutexes.
+	calls                      []*Call
+	backgroundCall, replayCall *Call
+	backgroundMu, replayMu     sync.Mutex
+	snapshotTurn               chan struct{}
+	janitor                    janitor
+
+	lifetime
 }
 
-// NewServer returns a server with an empty store, which runs the transaction commands and specs.
-// The caller serves its Engine, and then calls Close.
-func NewServer(live *settings.Live, log *slog.Logger, specs []Spec) *Server {
+// NewServer returns a server with an empty store, which knows only the transaction commands.
+// The caller adds the rest, and then calls Serve, or else Close.
+func NewServer(live *settings.Live, log *slog.Logger) *Server {
 	values := live.Load()
-	s := &Server{
-		Store: store.New(values.Databases, values.IOThreads), Settings: live, Log: log, Started: time.Now(),
-		specs: bind(slices.Concat(transactionSpecs, specs)), clients: map[int64]*Client{},
-	}
 	var runID [20]byte
-	_, _ = rand.Read(runID[:]) // It never fails.
-	s.RunID = hex.EncodeToString(runID[:])
-	s.Engine = &engine.Server{Handler: s, Loops: values.IOThreads, Logger: log}
-	for range values.IOThreads + 1 {
-		c := &Call{Server: s}
-		c.Store = s.Store.NewWorker((*storeObserver)(c))
-		s.calls = append(s.calls, c)
+	rand.Read(runID[:])
+	s := &Server{
+		Store: store.New(values.Databases, values.IOThreads), Settings: live, Log: log,
+		Started: time.Now(), RunID: hex.EncodeToString(runID[:]),
+		specs: make([]*Spec, len(commands.All())), info: map[string][]func(*Report){},
+		clients: map[int64]*Client{}, snapshotTurn: make(chan struct{}, 1),
 	}
-	s.janitor = janitor{server: s, nudge: make(chan struct{}, 1)}
-	live.Subscribe(s.apply)
+	s.Engine = &engine.Server{Handler: s, Loops: values.IOThreads, Logger: log}
+	s.Add(transactionSpecs...)
+	for range values.IOThreads {
+		s.newCall()
+	}
+	s.backgroundCall, s.replayCall = s.newCall(), s.newCall()
+	s.replayCall.replaying = true
 
-	var ctx context.Context
-	ctx, s.stopBackground = context.WithCancel(context.Background())
-	s.background.Go(func() { s.janitor.run(ctx) })
+	s.lifetime.begin()
+	s.janitor = janitor{server: s, nudge: make(chan struct{}, 1)}
+	s.Go(s.janitor.run)
+	live.Subscribe(s.apply)
 	return s
 }
 
-// Close frees the store. The engine must have stopped.
-func (s *Server) Close() {
-	s.stopBackground()
-	s.background.Wait()
-	s.Store.Close()
+func (s *Server) newCall() *Call {
+	c := &Call{Server: s}
+	c.Store = s.Store.NewWorker((*storeObserver)(c))
+	s.calls = append(s.calls, c)
+	return c
 }
 
 // Deliver passes a published message to this node's subscribers, and returns how many there are.
@@ -97,11 +99,23 @@ func (s *Server) apply(values *settings.Values) {
 	s.janitor.wake() // maxmemory may have fallen.
 }
 
+// Exclusively runs f with the whole store locked, and with a Call that has no client. Every loop
+// waits meanwhile, so f should be brief. It must not be called on a loop.
+func (s *Server) Exclusively(f func(*Call)) {
+	s.inBackground(func(c *Call) {
+		c.Store.LockAll()
+		defer c.Store.Unlock()
+		c.refresh()
+		f(c)
+		c.effects.changed, c.effects.described = false, false
+	})
+}
+
 // inBackground lends f a Call that belongs to no loop. f should be brief, and leave no slot locked.
 func (s *Server) inBackground(f func(*Call)) {
 	s.backgroundMu.Lock()
 	defer s.backgroundMu.Unlock()
-	c := s.calls[len(s.calls)-1]
+	c := s.backgroundCall
 	c.enter()
 	defer c.leave()
 	f(c)

@@ -34,6 +34,8 @@ type Spec struct {
 	ScopeOf func(resp.Request) Scope
 	// Unqueued commands run at once between MULTI and EXEC.
 	Unqueued bool
+	// MayWrite marks a command without the write flag that a pause of writes must hold back.
+	MayWrite bool
 	// WhileSubscribed commands may be sent by a RESP2 client that has subscriptions.
 	WhileSubscribed bool
 
@@ -47,24 +49,22 @@ func (s *Spec) scope(request resp.Request) Scope {
 	return s.Scope
 }
 
-// bind indexes specs by command ID. A container gets an entry without a handler, if it has no other.
-func bind(specs []Spec) []*Spec {
-	bound := make([]*Spec, len(commands.All()))
+// Add makes the server run more commands. Call it before serving.
+func (s *Server) Add(specs ...Spec) {
 	for _, spec := range specs {
 		name, subname, isSub := strings.Cut(spec.Name, "|")
 		spec.command = commands.Lookup([]byte(name))
 		if parent := spec.command; parent != nil && isSub {
 			spec.command = parent.Subcommand([]byte(subname))
-			if bound[parent.ID] == nil {
-				bound[parent.ID] = &Spec{Name: name, command: parent}
+			if !s.Implements(parent) { // Its arity keeps it from ever being run.
+				s.specs[parent.ID] = &Spec{Name: name, command: parent}
 			}
 		}
 		if spec.command == nil {
 			panic("command: " + spec.Name + " is not in the command table")
 		}
-		bound[spec.command.ID] = &spec
+		s.specs[spec.command.ID] = &spec
 	}
-	return bound
 }
 
 // Implements reports whether the server can run a command, or any subcommand of a container.

@@ -16,17 +16,21 @@ var transactionSpecs = []Spec{
 // A transaction is the commands that a client has queued since MULTI.
 type transaction struct {
 	steps []step
-	flags commands.Flags // Of all of them together.
-	bytes int
+	// flags has the permissions that all the commands have, and the demands that any has.
+	flags    commands.Flags
+	mayWrite bool
+	bytes    int
 	// doomed says that one was refused, so that none may run.
 	doomed bool
 }
+
+const permissions = commands.Loading | commands.Stale
 
 func multi(c *Call) error {
 	if c.Client.transaction != nil {
 		return Error("ERR MULTI calls can not be nested")
 	}
-	c.Client.transaction = &transaction{}
+	c.Client.transaction = &transaction{flags: permissions}
 	c.Reply.OK()
 	return nil
 }
@@ -39,25 +43,34 @@ func (c *Call) enqueue(s *step) error {
 		for _, arg := range s.args {
 			t.bytes += argumentBytes + len(arg)
 		}
-		if t.bytes > c.Settings.ClientQueryBufferLimit {
+		if t.bytes > c.Settings.ClientQueryBufferLimit && !c.replaying {
 			t.steps = nil
 			return Error("ERR transaction exceeds maximum allowed size (client-query-buffer-limit)")
 		}
 		args := s.args.Clone()
 		t.steps = append(t.steps, step{args: args, spec: s.spec, keys: c.appendKeys(nil, s.spec, args)})
-		t.flags |= s.spec.command.Flags
+		flags := s.spec.command.Flags
+		t.flags = t.flags&flags&permissions | (t.flags|flags)&^permissions
+		t.mayWrite = t.mayWrite || c.Client.mayWrite(s.spec)
 	}
 	c.Reply.Status("QUEUED")
 	return nil
 }
 
-// mayGrow reports whether a command must be refused while memory is full.
-func (cl *Client) mayGrow(spec *Spec, queued bool) bool {
-	flags := spec.command.Flags
-	if spec.Name == "exec" && cl.transaction != nil {
-		flags = cl.transaction.flags
+// flagsOf returns a command's flags. EXEC stands for the commands that it would run.
+func (cl *Client) flagsOf(spec *Spec) commands.Flags {
+	if t := cl.transaction; t != nil && spec.Name == "exec" {
+		return t.flags
 	}
-	return queued || flags&commands.DenyOOM != 0
+	return spec.command.Flags
+}
+
+// mayWrite reports whether a command could add to the replication stream.
+func (cl *Client) mayWrite(spec *Spec) bool {
+	if t := cl.transaction; t != nil && spec.Name == "exec" {
+		return t.mayWrite
+	}
+	return spec.MayWrite || spec.command.Flags&commands.Write != 0
 }
 
 // exec takes the locks of all the commands and of the watched keys at once, which makes the
@@ -102,7 +115,7 @@ func exec(c *Call) error {
 	c.Reply.Array(len(t.steps))
 	c.inTransaction = true
 	for i := range t.steps {
-		c.run(&t.steps[i])
+		_ = c.run(&t.steps[i]) // An error is just that command's reply.
 		c.refreshSettings()
 	}
 	c.inTransaction = false

@@ -37,6 +37,7 @@ func (c *Call) adoptReady(slots []uint16) (found bool) {
 // the first in line, and checks that it still is once it has that one's locks.
 func (c *Call) serveWaiters() {
 	client, reply, db := c.Client, c.Reply, c.db
+	c.Client = nil
 	for next := 0; next < len(c.readySlots); { // A waiter's own writes may add to the list.
 		c.Store.Lock(c.readySlots[next])
 		i, w := c.nextWaiter(c.readySlots[next])
@@ -81,12 +82,13 @@ func (c *Call) retry(w *waiter) {
 		return
 	}
 	reply := &resp.Writer{RESP3: w.resp3}
-	c.Client, c.Reply, c.db, c.retrying = nil, reply, w.db, w
+	c.Reply, c.db, c.retrying = reply, w.db, w
 	if err := c.route(w.keys, w.spec.command.Flags); err != nil {
 		reply.Error(replyText(err))
 	} else {
-		c.run(&w.step)
+		_ = c.run(&w.step) // Its error is in the reply.
 	}
+	c.commitEffects(w.client)
 	if c.retrying = nil; reply.Len() > 0 {
 		c.release(w, reply.Bytes())
 	}

@@ -12,6 +12,9 @@ type database struct {
 	tables [commands.Slots]table
 	// occupied has a bit for each table that holds a key, so that walking a small database is quick.
 	occupied [commands.Slots / 64]atomic.Uint64
+
+	owedAs  int  // Its number in the running snapshot.
+	flushed bool // It is that snapshot's alone, to free at its end.
 }
 
 func (s *Store) database(db int) *database {
@@ -83,13 +86,19 @@ func (w *Worker) Flush(db int, background bool) {
 		return
 	}
 	w.version++
-	if background {
+	switch {
+	case s.snapshot.holds(d):
 		s.databases[db].Store(nil)
-		s.reclaiming.Go(func() { s.empty(d) })
-	} else {
+		d.flushed = true
+	case background:
+		s.databases[db].Store(nil)
+		s.reclaim(d)
+	default:
 		s.empty(d)
 	}
 }
+
+func (s *Store) reclaim(d *database) { s.reclaiming.Go(func() { s.empty(d) }) }
 
 func (s *Store) empty(d *database) {
 	for slot := range d.occupiedSlots {

@@ -15,6 +15,9 @@ type Entry struct {
 	record  record // nil if the key does not exist.
 
 	created bool
+	// What has expired but must stay is hidden: the whole key, or members, by a copy that lacks them.
+	hidden bool
+	masked Object
 }
 
 // Key returns the key's name and slot.
@@ -60,6 +63,9 @@ func (e *Entry) Bytes() []byte {
 
 // Object returns a large collection, or nil if the key is missing or holds Bytes.
 func (e *Entry) Object() Object {
+	if e.masked != nil {
+		return e.masked
+	}
 	if r := e.current(); r != nil && r.form() == handle {
 		return e.index().held(r).Object
 	}
@@ -145,6 +151,7 @@ func (e *Entry) take(source *Entry, object Object) {
 
 // Delete removes the key, and reports whether it existed.
 func (e *Entry) Delete() bool {
+	e.preserve()
 	r := e.current()
 	if r == nil {
 		return false
@@ -185,7 +192,7 @@ func (e *Entry) current() record {
 
 func (e *Entry) lookUp() {
 	e.version, e.table, e.cell, e.record = e.worker.version, nil, 0, nil
-	if d := e.worker.store.databases[e.db].Load(); d != nil {
+	if d := e.worker.store.databases[e.db].Load(); d != nil && !e.hidden {
 		e.table = &d.tables[e.key.Slot]
 		e.cell, e.record = e.index().find(&e.key)
 	}
@@ -198,6 +205,7 @@ func (e *Entry) moved(c cell, r record) {
 
 // write gives the record a new shape, with a value that starts with content. content may lie in the old record.
 func (e *Entry) write(s *shape, content []byte, object Object) {
+	e.preserve()
 	s.keyBytes = len(e.key.Name)
 	keyAt := s.keyOffset()
 	valueAt := keyAt + s.keyBytes
@@ -238,7 +246,7 @@ func (e *Entry) rewrite(s *shape, size int, content []byte) {
 	e.table = &d.tables[e.key.Slot]
 	x := e.index()
 	ref := x.heap().Alloc(size)
-	r := x.record(ref)
+	r, c := x.record(ref), cell(ref)|x.store.saved
 	r.setShape(s)
 	copy(r.key(), e.key.Name)
 	copy(r.value(), content)
@@ -246,18 +254,18 @@ func (e *Entry) rewrite(s *shape, size int, content []byte) {
 	if old := refOf(e.cell); e.record != nil {
 		r.setUsage(e.record.usage())
 		e.retire(s.deadline)
-		x.replace(e.key.hash, old, cell(ref))
+		x.replace(e.key.hash, old, c)
 		x.heap().Free(old)
 	} else {
 		e.created = true
 		r.setUsage(e.worker.newUsage())
-		x.insert(e.key.hash, cell(ref))
+		x.insert(e.key.hash, c)
 		x.countDeadline(0, s.deadline)
 		if x.keys.Add(1) == 1 {
 			d.setOccupied(x.slot, true)
 		}
 	}
-	e.moved(cell(ref), r)
+	e.moved(c, r)
 }
 
 // retime makes the cell's timed flag, and the deadlines that the sweeper goes by, agree with the record.

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"math"
 
 	"github.com/kithdb/kith/codec/commands"
 )
@@ -9,7 +10,33 @@ import (
 // stepKeys bounds the keys that background work passes while it holds a slot's lock.
 const stepKeys = 256
 
-func (w *Worker) hasPassed(deadline int64) bool { return deadline != 0 && deadline < w.now }
+// An ExpiryMode is what a worker does with a key or member whose deadline has passed.
+type ExpiryMode uint8
+
+const (
+	// RemoveExpired is for a node that decides for itself.
+	RemoveExpired ExpiryMode = iota
+	// HideExpired is for the clients of a node whose data must not change by itself, such as a replica.
+	HideExpired
+	// KeepExpired is for replaying commands, which must find what they found the first time.
+	KeepExpired
+)
+
+func (w *Worker) hasPassed(deadline int64) bool {
+	return deadline != 0 && deadline < w.now && w.Expiry != KeepExpired
+}
+
+func (e *Entry) hideExpired() {
+	w := e.worker
+	e.hidden = w.hasPassed(e.record.deadline())
+	if object, ok := e.Object().(Expiring); ok && !e.hidden && w.hasPassed(object.NextExpiry()) {
+		masked, _ := object.Clone().(Expiring)
+		if e.hidden = masked.Reap(w.now, math.MaxInt, func([]byte) {}); !e.hidden {
+			e.masked = masked
+		}
+	}
+	e.lookUp()
+}
 
 // expire removes the key if it has expired, or else up to limit of its members that have.
 func (e *Entry) expire(limit int) {
@@ -26,6 +53,7 @@ func (e *Entry) expire(limit int) {
 	if !ok || !w.hasPassed(object.NextExpiry()) {
 		return
 	}
+	e.preserve()
 	var members [][]byte
 	if empty := object.Reap(w.now, limit, func(member []byte) { members = append(members, bytes.Clone(member)) }); empty {
 		e.Delete()

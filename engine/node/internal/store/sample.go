@@ -21,7 +21,7 @@ type census struct {
 }
 
 // Sample passes use a random key, with its slot locked, and reports false if there is none.
-// The worker must hold nothing or everything. Keys that turn out to have expired are removed.
+// The worker must hold nothing or everything. It may give up if it finds only hidden keys.
 func (w *Worker) Sample(db int, onlyExpiring bool, use func(*Entry)) bool {
 	p, d := population{db, onlyExpiring}, w.store.databases[db].Load()
 	if d == nil {
@@ -32,7 +32,11 @@ func (w *Worker) Sample(db int, onlyExpiring bool, use func(*Entry)) bool {
 		c = &census{}
 		w.census[p] = c
 	}
-	for found := false; !found; {
+	const maxHiddenDraws = 100
+	for found, draws := false, 0; !found; draws++ {
+		if w.Expiry == HideExpired && draws == maxHiddenDraws {
+			return false
+		}
 		if c.drawsLeft--; c.drawsLeft < 0 {
 			c.take(d, p)
 		}

@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"math"
 
 	"github.com/kithdb/kith/codec/commands"
 )
@@ -46,8 +45,8 @@ func (w *Worker) ScanSlot(db int, slot uint16, count int, visit Visitor) {
 	if d == nil {
 		return
 	}
-	defer w.SetNow(w.now)
-	w.SetNow(math.MinInt64)
+	defer func(mode ExpiryMode) { w.Expiry = mode }(w.Expiry)
+	w.Expiry = KeepExpired
 	w.inSlot(slot, func() {
 		for from, more := uint64(0), count > 0; more; more = from != 0 && count > 0 {
 			var passed int

@@ -3,7 +3,7 @@ package store
 import "github.com/kithdb/kith/engine/node/internal/store/arena"
 
 // A cell is one word of a hash table, and zero if it is empty. From the top it holds a tag, which
-// is 24 bits of the key's hash, then the timed flag, then the record's address.
+// is 24 bits of the key's hash, then two flags, then the record's address.
 type cell = uint64
 
 const (
@@ -11,6 +11,8 @@ const (
 	refMask = 1<<arena.RefBits - 1
 	// timed marks a record with a deadline, so that the search for expired keys reads no others.
 	timed cell = 1 << arena.RefBits
+	// savedBit says whether a snapshot has had the record (snapshot.go).
+	savedBit = timed << 1
 )
 
 func tagOf(c cell) uint32    { return uint32(c >> (64 - tagBits)) }

@@ -37,6 +37,10 @@ type Store struct {
 	slotLocks [commands.Slots]sync.Mutex // A slot's lock covers it in every database.
 	workers   []*Worker
 
+	// These two change only while the whole store is locked.
+	snapshot *Snapshot
+	saved    cell // The savedBit of a key that owes no snapshot anything.
+
 	objectBytes atomic.Int64
 	due         atomic.Int64 // No key or member expires before this.
 	dueChanged  chan struct{}
@@ -122,11 +126,15 @@ func (s *Store) Prefetch(db int, keys []Key) {
 		}
 		for i := range n {
 			if at := seek(cells[i], 0, tags[i]); at < len(cells[i]) && tagOf(cells[i][at]) == tags[i] {
-				if words := s.arena.Peek(refOf(cells[i][at])); words != nil {
-					arena.Prefetch(&words[0])
-				}
+				s.prefetchRecord(cells[i][at])
 			}
 		}
 		keys = keys[n:]
+	}
+}
+
+func (s *Store) prefetchRecord(c cell) {
+	if words := s.arena.Peek(refOf(c)); words != nil {
+		arena.Prefetch(&words[0])
 	}
 }

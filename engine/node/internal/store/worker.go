@@ -25,8 +25,9 @@ type Observer interface {
 // A Worker is one goroutine's way into the store. Between Enter and Leave it holds its gate, and
 // may Lock some slots or LockAll. It never asks for more while it holds either, so there is no deadlock.
 type Worker struct {
-	// Tracking may be changed between commands.
+	// Tracking and Expiry may be changed between commands.
 	Tracking Tracking
+	Expiry   ExpiryMode
 
 	store    *Store
 	observer Observer
@@ -38,6 +39,7 @@ type Worker struct {
 	version uint64 // Rises whenever this worker moves a record, which entries then look up again.
 	entries [pooledEntries]Entry
 	lent    int
+	owed    Entry // What a snapshot is being shown.
 	scratch []byte
 	census  map[population]*census
 }
@@ -116,13 +118,27 @@ func (w *Worker) With(f func(), slots ...uint16) {
 	f()
 }
 
-// Find returns the entry for a key whose slot is locked, after removing whatever in it has expired.
+// Find returns the entry for reading a key whose slot is locked, without whatever in it has expired.
 // The key's name must stay unchanged while the entry is in use.
 func (w *Worker) Find(db int, key Key) *Entry {
 	e := w.lookUp(db, key)
-	if e.cell&timed != 0 {
+	switch {
+	case e.cell&timed == 0:
+	case w.Expiry == RemoveExpired:
+		e.expire(math.MaxInt)
+	case w.Expiry == HideExpired:
+		e.hideExpired()
+	}
+	return e
+}
+
+// Edit is Find for a key that may be changed. What has expired cannot then be merely hidden.
+func (w *Worker) Edit(db int, key Key) *Entry {
+	e := w.lookUp(db, key)
+	if e.cell&timed != 0 && w.Expiry != KeepExpired {
 		e.expire(math.MaxInt)
 	}
+	e.preserve()
 	return e
 }
 
@@ -139,7 +155,7 @@ func (w *Worker) lookUp(db int, key Key) *Entry {
 	} else {
 		e = new(Entry)
 	}
-	e.worker, e.db, e.key, e.created = w, db, key, false
+	e.worker, e.db, e.key, e.created, e.hidden, e.masked = w, db, key, false, false, nil
 	e.lookUp()
 	return e
 }

@@ -21,9 +21,10 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
 )
 
-// All returns every command that a node runs.
-func All() []command.Spec {
-	return slices.Concat(
+// Install gives a new server every command that a node runs, and the parts that they depend on.
+func Install(s *command.Server) error {
+	servercmd.Install(s)
+	s.Add(slices.Concat(
 		bitcmd.Commands,
 		clustercmd.Commands,
 		configcmd.Commands,
@@ -33,10 +34,10 @@ func All() []command.Spec {
 		keycmd.Commands,
 		geocmd.Commands,
 		pubsubcmd.Commands,
-		servercmd.Commands,
 		setcmd.Commands,
 		stringcmd.Commands,
 		tablecmd.Commands,
 		zsetcmd.Commands,
-	)
+	)...)
+	return nil
 }

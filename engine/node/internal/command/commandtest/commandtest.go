@@ -2,7 +2,6 @@
 package commandtest
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
 	"net"
@@ -21,7 +20,8 @@ import (
 // A Server is a standalone node, and a first connection to it.
 type Server struct {
 	*testbed.Conn
-	Addr string
+	Addr   string
+	Server *command.Server
 
 	t       testing.TB
 	journal journal
@@ -30,7 +30,7 @@ type Server struct {
 // Start serves until the test ends. args are settings, such as "--maxmemory", "1mb".
 func Start(t testing.TB, args ...string) *Server {
 	t.Helper()
-	values, err := settings.Load(append([]string{"--io-threads", "2"}, args...))
+	values, err := settings.Load(append([]string{"--io-threads", "2", "--dir", t.TempDir(), "--save", ""}, args...))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -40,23 +40,18 @@ func Start(t testing.TB, args ...string) *Server {
 	}
 	s := &Server{Addr: listener.Addr().String(), t: t}
 	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError}))
-	server := command.NewServer(settings.NewLive(values), log, catalog.All())
-	server.Journal = &s.journal
-
-	var (
-		ctx     context.Context
-		serving sync.WaitGroup
-	)
-	ctx, server.Shutdown = context.WithCancel(context.Background())
-	serving.Go(func() {
-		defer server.Close()
-		if err := server.Engine.Serve(ctx, listener); err != nil {
+	s.Server = command.NewServer(settings.NewLive(values), log)
+	if err := catalog.Install(s.Server); err != nil {
+		t.Fatal(err)
+	}
+	s.Server.Exclusively(func(c *command.Call) { c.SetJournal(command.Replication, &s.journal) })
+	stopped := make(chan error)
+	go func() { stopped <- s.Server.Serve(listener) }()
+	t.Cleanup(func() {
+		s.Server.Stop(nil)
+		if err := <-stopped; err != nil {
 			t.Error(err)
 		}
-	})
-	t.Cleanup(func() {
-		server.Shutdown()
-		serving.Wait()
 	})
 	s.Conn = s.Connect()
 	return s
@@ -140,10 +135,11 @@ type journal struct {
 	commands []byte
 }
 
-func (j *journal) Append(unit command.Unit) {
+func (j *journal) Append(unit command.Unit) int64 {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.commands = append(j.commands, unit.Commands...)
+	return int64(len(j.commands))
 }
 
 func texts(request resp.Request) []string {

@@ -67,7 +67,7 @@ func (d dialect) parseDeadline(c *command.Call, arg []byte, unit command.ExpiryU
 
 // hasPassed reports whether giving a field this deadline deletes it instead.
 func hasPassed(c *command.Call, deadline int64) bool {
-	return deadline != hash.NoDeadline && deadline != hash.KeepDeadline && deadline <= c.Now()
+	return deadline != hash.NoDeadline && deadline != hash.KeepDeadline && c.IsDue(deadline)
 }
 
 // Conditions are the options NX, XX, GT and LT.

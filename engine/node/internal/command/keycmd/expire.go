@@ -25,7 +25,7 @@ func expire(unit command.ExpiryUnit) command.Handler {
 		applies := e.Exists() && only.allow(e.Deadline(), deadline)
 		switch {
 		case !applies:
-		case deadline > c.Now():
+		case !c.IsDue(deadline):
 			e.SetDeadline(deadline)
 			c.Changed(e, settings.EventGeneric, "expire")
 			if c.Journaling() {

@@ -4,14 +4,20 @@ package servercmd
 import (
 	"time"
 
+	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
 )
 
-// Commands is the family.
-var Commands = []command.Spec{
-	{Name: "info", Run: info, Scope: command.WholeStore},
-	{Name: "time", Run: now},
-	{Name: "shutdown", Run: shutdown},
+// Install adds the family, and its fields of INFO.
+func Install(s *command.Server) {
+	s.Add(
+		command.Spec{Name: "info", Run: info, Scope: command.WholeStore},
+		command.Spec{Name: "time", Run: now},
+		command.Spec{Name: "shutdown", Run: shutdown},
+	)
+	for _, section := range sections {
+		s.AddInfo(section.title, section.write)
+	}
 }
 
 func now(c *command.Call) error {
@@ -23,34 +29,43 @@ func now(c *command.Call) error {
 }
 
 func shutdown(c *command.Call) error {
-	var save, noSave, force, abort, other bool
+	var (
+		options command.ShutdownOptions
+		abort   bool
+	)
 	for _, arg := range c.Args[1:] {
 		switch {
 		case command.Is(arg, "save"):
-			save = true
+			options.Save = true
 		case command.Is(arg, "nosave"):
-			noSave = true
+			options.NoSave = true
 		case command.Is(arg, "force"):
-			force = true
+			options.Force = true
 		case command.Is(arg, "now"):
-			other = true
+			options.Now = true
 		case command.Is(arg, "abort"):
 			abort = true
 		default:
 			return command.ErrSyntax
 		}
 	}
+	server := c.Server
 	switch {
-	case save && noSave, abort && (save || noSave || force || other):
+	case options.Save && options.NoSave, abort && options != command.ShutdownOptions{}:
 		return command.ErrSyntax
+	case abort && server.AbortShutdown():
+		c.Reply.OK()
+		return nil
 	case abort:
 		return command.Error("ERR No shutdown in progress.")
-	case save && !force:
-		c.Server.Log.Warn("refusing SHUTDOWN SAVE, because Kith cannot write snapshots; send SHUTDOWN NOSAVE")
-		return command.Error("ERR Errors trying to SHUTDOWN. Check logs.")
 	}
-	c.Server.Log.Info("stopping at a client's request", "client", c.Client.Conn.RemoteAddr())
-	c.Client.Conn.Close() // Success has no reply.
-	c.Server.Shutdown()
-	return nil
+	server.Log.Info("stopping at a client's request", "client", c.Client.Conn.RemoteAddr())
+	conn := c.Client.Conn
+	return c.Later(func(*resp.Writer) error {
+		if server.Shutdown(options) != nil {
+			return command.Error("ERR Errors trying to SHUTDOWN. Check logs.")
+		}
+		conn.Do(conn.Close) // Success has no reply.
+		return nil
+	})
 }

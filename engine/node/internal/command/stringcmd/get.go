@@ -48,7 +48,7 @@ func getEx(c *command.Call) error {
 	switch key := c.Args[1]; {
 	case err != nil:
 		return err
-	case deadline > c.Now():
+	case deadline != 0 && !c.IsDue(deadline):
 		e.SetDeadline(deadline)
 		c.Changed(e, settings.EventGeneric, "expire")
 		if c.Journaling() {
