@@ -54,5 +54,11 @@ func commandPattern(command string) *regexp.Regexp {
 
 // deliberateDifferences lists where Kith has chosen to answer otherwise than Redis 8.
 func deliberateDifferences() []difference {
-	return nil
+	return []difference{
+		known("The field-expiry commands of hashes also take Valkey's syntax: repeated options, XX with GT or LT, NX and XX in HSETEX, and deadlines after the year 4199.",
+			diverging(`HP?EXPIRE(AT)? `+word+` \d+ (NX NX|XX (XX|GT|LT)|GT (XX|GT)|LT (XX|LT))`, `\[`, `-ERR Mandatory argument FIELDS`),
+			diverging(`HGETEX `+word+` (PERSIST PERSIST|[EP]X(AT)? \d+ [EP]X(AT)?)`, `\[`, `-ERR Mandatory argument FIELDS`),
+			diverging(`HSETEX`, `:|-WRONGTYPE`, `-ERR (Only one of|unknown argument: (?i:[NX]X)$)`),
+			diverging(fieldCommands+` .* \d{11,}`, `\[|:|-WRONGTYPE`, `-ERR invalid expire time in`)),
+	}
 }
