@@ -1,0 +1,127 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/kithdb/kith/tools/testbed"
+)
+
+const (
+	preloadedKeys = 1_000_000
+	valueBytes    = 32
+	clientCount   = 50
+)
+
+// A load is one run of redis-benchmark. Every server gets the same number of requests: enough to
+// cost the fastest about a second of CPU, beside which connecting the clients is nothing.
+type load struct {
+	command  string
+	pipeline int
+	requests int
+}
+
+var loads = []load{
+	{"SET", 16, 1_600_000},
+	{"GET", 16, 1_600_000},
+	{"SET", 64, 2_560_000},
+	{"GET", 64, 2_560_000},
+}
+
+// runThroughput pins a server to one core and redis-benchmark to another. The generator is often
+// the slower of the two, so the rate by the clock is only context: what tells servers apart is the
+// work done per second of their own CPU time.
+func runThroughput(ctx context.Context, product testbed.Product, scale float64) (samples []sample, err error) {
+	serverCore, generatorCore, err := twoCores()
+	if err != nil {
+		return nil, err
+	}
+	server, err := testbed.Launch(ctx, testbed.Options{Product: product, Wrapper: pinnedTo(serverCore)})
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, server.Close()) }()
+
+	keys := int(preloadedKeys * scale)
+	if err := preload(server, keys); err != nil {
+		return nil, err
+	}
+	for _, l := range loads {
+		// redis-benchmark sends whole pipelines, so anything between would be work not counted.
+		l.requests = max(1, int(float64(l.requests)*scale)/l.pipeline) * l.pipeline
+		cpu, wall, err := l.drive(ctx, server, keys, generatorCore)
+		if err != nil {
+			return nil, err
+		}
+		name, thousands := fmt.Sprintf("%s, pipeline %d", l.command, l.pipeline), float64(l.requests)/1e3
+		samples = append(samples,
+			sample{measure{Name: name, Unit: "thousand/CPU-second"}, thousands / cpu.Seconds()},
+			sample{measure{Name: name, Unit: "thousand/second"}, thousands / wall.Seconds()})
+	}
+	return samples, checkKeys(server, keys)
+}
+
+func pinnedTo(core int) []string { return []string{"taskset", "-c", strconv.Itoa(core)} }
+
+// preload sets every key that redis-benchmark can pick, so that each SET overwrites and each GET hits.
+func preload(server *testbed.Server, keys int) error {
+	client, err := testbed.Dial(server.Addr())
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	const batchKeys = 10_000
+	value := strings.Repeat("x", valueBytes)
+	for first := 0; first < keys; first += batchKeys {
+		var batch [][]string
+		for i := first; i < min(first+batchKeys, keys); i++ {
+			batch = append(batch, []string{"SET", fmt.Sprintf("key:%012d", i), value})
+		}
+		if _, err := client.Pipeline(batch...); err != nil {
+			return err
+		}
+	}
+	return checkKeys(server, keys)
+}
+
+// checkKeys guards against measuring something else: a refused SET would leave too few keys, and a
+// generator that names its keys differently too many.
+func checkKeys(server *testbed.Server, keys int) error {
+	size, err := server.Text("DBSIZE")
+	if err == nil && size != strconv.Itoa(keys) {
+		return fmt.Errorf("%s holds %s keys, not %d", server, size, keys)
+	}
+	return err
+}
+
+// drive runs the load, and returns the server's CPU time and the time by the clock.
+func (l load) drive(ctx context.Context, server *testbed.Server, keys, core int) (cpu, wall time.Duration, err error) {
+	generator, err := testbed.Redis8.Program("benchmark")
+	if err != nil {
+		return 0, 0, err
+	}
+	argv := append(pinnedTo(core), generator, "-q", "-h", testbed.Host, "-p", strconv.Itoa(server.Port),
+		"-t", l.command, "-n", strconv.Itoa(l.requests), "-P", strconv.Itoa(l.pipeline),
+		"-r", strconv.Itoa(keys), "-d", strconv.Itoa(valueBytes), "-c", strconv.Itoa(clientCount))
+
+	before, err := cpuTime(server.PID())
+	if err != nil {
+		return 0, 0, err
+	}
+	start := time.Now()
+	process, err := testbed.Spawn(exec.CommandContext(ctx, argv[0], argv[1:]...))
+	if err != nil {
+		return 0, 0, err
+	}
+	if err := process.Wait(); err != nil {
+		return 0, 0, fmt.Errorf("redis-benchmark against %s: %w\n%s", server, err, process.Output())
+	}
+	wall = time.Since(start)
+	after, err := cpuTime(server.PID())
+	return after - before, wall, err
+}
