@@ -1,6 +1,7 @@
 package command
 
 import (
+	"bytes"
 	"math"
 	"strconv"
 	"time"
@@ -151,14 +152,22 @@ func (c *Call) timeout(milliseconds int64) (time.Duration, error) {
 	return time.Duration(min(milliseconds, math.MaxInt64/int64(time.Millisecond))) * time.Millisecond, nil
 }
 
-// Cursor parses the cursor of any SCAN.
+// Cursor parses the cursor of any SCAN. Redis refuses a negative integer, and reads anything else as
+// C's strtoull does: past leading space, and with a sign that wraps around.
 func Cursor(arg []byte) (uint64, error) {
-	if len(arg) > 0 && arg[0] == '+' {
-		arg = arg[1:]
+	if n, ok := resp.ParseInt(arg); ok && n < 0 {
+		return 0, ErrCursor
 	}
-	cursor, err := strconv.ParseUint(string(arg), 10, 64)
+	digits, negative := bytes.CutPrefix(bytes.TrimLeft(arg, " \t\n\v\f\r"), []byte("-"))
+	if !negative {
+		digits = bytes.TrimPrefix(digits, []byte("+"))
+	}
+	cursor, err := strconv.ParseUint(string(digits), 10, 64)
 	if err != nil {
 		return 0, ErrCursor
+	}
+	if negative {
+		cursor = -cursor
 	}
 	return cursor, nil
 }

@@ -184,6 +184,9 @@ func TestScan(t *testing.T) {
 		SSCAN small 0 MATCH 1* -> ["0" ["10" "11"]]
 		SSCAN small 0 NOVALUES -> -ERR NOVALUES option can only be used in HSCAN
 		SSCAN small -1 -> -ERR invalid cursor
+		SSCAN small -+1 -> -ERR invalid cursor
+		SSCAN missing -0 -> ["0" []]
+		SSCAN missing " +1" -> ["0" []]
 	`)
 	addRange(s, "large", 2000)
 	var seen []resp.Value
