@@ -81,7 +81,7 @@ func (l *List) Insert(pivot []byte, side End, text []byte) bool {
 func (l *List) Remove(from End, text []byte, limit int) (removed int) {
 	if l.chain != nil {
 		removed = l.chain.removeEqual(from, text, limit)
-	} else {
+	} else if l.packed != nil {
 		l.packed, removed = from.removeEqual(l.editable(), text, limit)
 	}
 	l.mayPack = l.mayPack || removed > 0

@@ -128,10 +128,9 @@ func (l *List) At(index int) listpack.Element {
 	return l.piece(i).Get(at)
 }
 
-// Walk yields up to n elements, starting with the one at index and moving towards an end.
-// Unless n is 0, that first element must exist.
-func (l *List) Walk(index, n int, towards End) iter.Seq[listpack.Element] {
-	return func(yield func(listpack.Element) bool) { l.walk(index, n, towards, yield) }
+// Range yields n elements, which the list must have, starting at index.
+func (l *List) Range(index, n int) iter.Seq[listpack.Element] {
+	return func(yield func(listpack.Element) bool) { l.walk(index, n, Tail, yield) }
 }
 
 // From yields up to n elements, starting at an end.
@@ -148,7 +147,7 @@ func (l *List) walk(index, n int, towards End, yield func(listpack.Element) bool
 	i, at := l.locate(index)
 	lp := l.piece(i)
 	if towards == Tail {
-		for range min(n, l.Len()-index) {
+		for range n {
 			if at == lp.End() {
 				i++
 				lp, at = l.piece(i), lp.First()
@@ -161,7 +160,7 @@ func (l *List) walk(index, n int, towards End, yield func(listpack.Element) bool
 		return
 	}
 	at = lp.Next(at)
-	for range min(n, index+1) {
+	for range n {
 		if at == lp.First() {
 			i--
 			lp = l.piece(i)

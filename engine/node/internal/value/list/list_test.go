@@ -136,7 +136,7 @@ func TestEditsMatchASlice(t *testing.T) {
 			}),
 			"read": editing(func(t *rapid.T, l *List, _ End, _ string) {
 				for i, want := range model {
-					if got := texts(l.Walk(i, 3, Tail)); l.At(i).String() != want || !slices.Equal(got, model[i:min(i+3, len(model))]) {
+					if got := texts(l.Range(i, min(3, len(model)-i))); l.At(i).String() != want || !slices.Equal(got, model[i:min(i+3, len(model))]) {
 						t.Fatalf("at %d: %.8q", i, got)
 					}
 				}
