@@ -13,9 +13,11 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/hashcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hllcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/keycmd"
+	"github.com/kithdb/kith/engine/node/internal/command/listcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/pubsubcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/servercmd"
 	"github.com/kithdb/kith/engine/node/internal/command/setcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/streamcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/tablecmd"
 	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
@@ -33,8 +35,10 @@ func Install(s *command.Server) error {
 		hllcmd.Commands,
 		keycmd.Commands,
 		geocmd.Commands,
+		listcmd.Commands,
 		pubsubcmd.Commands,
 		setcmd.Commands,
+		streamcmd.Commands,
 		stringcmd.Commands,
 		tablecmd.Commands,
 		zsetcmd.Commands,

@@ -44,7 +44,7 @@ func (g *Group) Pending(id ID) (Pending, bool) {
 }
 
 // PendingFrom yields pending entries from start upwards: those of owner, or all if owner is nil.
-// Pending entries may not change meanwhile; to change them, step with [Group.NextPending].
+// Pending entries may not change meanwhile.
 func (g *Group) PendingFrom(start ID, owner *Consumer) iter.Seq[Pending] {
 	return func(yield func(Pending) bool) { g.ascendPending(start, owner, yield) }
 }
@@ -60,8 +60,21 @@ func (g *Group) ascendPending(start ID, owner *Consumer, yield func(Pending) boo
 	})
 }
 
-// NextPending returns the first entry that PendingFrom would yield.
-func (g *Group) NextPending(start ID, owner *Consumer) (Pending, bool) {
+// StepPending is PendingFrom for a caller that changes pending entries as it goes. It seeks anew
+// for each one.
+func (g *Group) StepPending(start ID, owner *Consumer) iter.Seq[Pending] {
+	return func(yield func(Pending) bool) {
+		for from, more := start, true; more; {
+			p, found := g.firstPending(from, owner)
+			if !found || !yield(p) {
+				return
+			}
+			from, more = p.ID.Next()
+		}
+	}
+}
+
+func (g *Group) firstPending(start ID, owner *Consumer) (Pending, bool) {
 	for p := range g.PendingFrom(start, owner) {
 		return p, true
 	}

@@ -39,8 +39,8 @@ func (s *Stream) RestoreNode(base ID, lp []byte) error {
 	live, _ := n.counts()
 	s.length += int64(live)
 	s.lastID = last
-	if s.firstID.IsZero() && live > 0 {
-		s.findFirstID()
+	if live > 0 {
+		s.firstID, s.newestID = s.edgeID(false), s.edgeID(true)
 	}
 	return nil
 }

@@ -7,8 +7,6 @@
 package stream
 
 import (
-	"errors"
-	"iter"
 	"slices"
 
 	"github.com/kithdb/kith/engine/node/internal/store"
@@ -20,12 +18,13 @@ type Stream struct {
 	MaxDeletedID ID    // The greatest ID that Delete removed. Trimming does not count.
 	EntriesAdded int64 // How many entries the stream has ever had.
 
-	nodes   tree[ID, node]
-	length  int64
-	firstID ID
-	lastID  ID
-	groups  tree[name, *Group]
-	bytes   int // Of nodes, groups, consumers and pending entries.
+	nodes    tree[ID, node]
+	length   int64
+	firstID  ID
+	newestID ID
+	lastID   ID
+	groups   tree[name, *Group]
+	bytes    int // Of nodes, groups, consumers and pending entries.
 }
 
 // What each part costs beyond its variable bytes, including its share of the trees that hold it.
@@ -40,13 +39,10 @@ const (
 // maxNodeBytes bounds a node whatever the settings say, and so bounds an entry. It is Redis's bound.
 const maxNodeBytes = 1 << 30
 
-// ErrTooLarge is returned for an entry whose fields and values exceed 1 GiB together.
-var ErrTooLarge = errors.New("stream entry is too large")
-
 // NodeLimits say when a node is full. Zero means no limit.
 type NodeLimits struct{ Bytes, Entries int64 }
 
-// Open returns the stream that e holds, or nil if the key is missing. It must hold no other type.
+// Open returns the stream that e holds, or nil if it holds none.
 func Open(e *store.Entry) *Stream {
 	s, _ := e.Object().(*Stream)
 	return s
@@ -60,6 +56,9 @@ func (s *Stream) Len() int64 { return s.length }
 
 // FirstID returns the ID of the oldest entry, or zero if there is none.
 func (s *Stream) FirstID() ID { return s.firstID }
+
+// NewestID returns the ID of the newest entry, or zero if there is none.
+func (s *Stream) NewestID() ID { return s.newestID }
 
 // LastID returns the ID that a new entry must exceed. Its own entry may be gone.
 func (s *Stream) LastID() ID { return s.lastID }
@@ -97,13 +96,14 @@ func (s *Stream) Clone() store.Object {
 }
 
 // Append adds an entry of alternating fields and values. Its ID must be greater than LastID.
-func (s *Stream) Append(id ID, pairs [][]byte, limits NodeLimits) error {
+// It returns false, and does nothing, if they exceed 1 GiB together.
+func (s *Stream) Append(id ID, pairs [][]byte, limits NodeLimits) bool {
 	size := 0
 	for _, text := range pairs {
 		size += len(text)
 	}
 	if size > maxNodeBytes {
-		return ErrTooLarge
+		return false
 	}
 	base := s.tailWithRoom(id, pairs, size, limits)
 	s.editNode(base, func(n *node) { n.append(base, id, pairs) })
@@ -112,8 +112,8 @@ func (s *Stream) Append(id ID, pairs [][]byte, limits NodeLimits) error {
 	}
 	s.length++
 	s.EntriesAdded++
-	s.lastID = id
-	return nil
+	s.lastID, s.newestID = id, id
+	return true
 }
 
 // tailWithRoom returns the base ID of the node that takes the next entry, starting one if need be.
@@ -165,52 +165,4 @@ func (s *Stream) removeNode(base ID) {
 	live, _ := n.counts()
 	s.length -= int64(live)
 	s.bytes -= nodeBytes + cap(n.lp)
-}
-
-// Get returns the entry with the given ID.
-func (s *Stream) Get(id ID) (Entry, bool) {
-	base, n, found := s.nodes.floor(id)
-	if !found {
-		return Entry{}, false
-	}
-	w := n.walkFrom(base, id, s.lastID)
-	found = w.next() && w.ID == id && !w.deleted()
-	return w.Entry, found
-}
-
-// Range yields the entries from start to end inclusive, oldest first. Groups may change
-// meanwhile; entries may not.
-func (s *Stream) Range(start, end ID) iter.Seq[Entry] {
-	return func(yield func(Entry) bool) { s.ascend(start, end, yield) }
-}
-
-func (s *Stream) ascend(start, end ID, yield func(Entry) bool) {
-	if end.Less(start) || s.lastID.Less(start) {
-		return
-	}
-	first, _, _ := s.nodes.floor(start)
-	s.nodes.ascend(first, func(base ID, n node) bool {
-		for w := n.walkFrom(base, start, s.lastID); w.next(); {
-			if end.Less(w.ID) || !w.deleted() && !yield(w.Entry) {
-				return false
-			}
-		}
-		return true
-	})
-}
-
-// ReverseRange is like Range, but newest first.
-func (s *Stream) ReverseRange(start, end ID) iter.Seq[Entry] {
-	return func(yield func(Entry) bool) { s.descend(start, end, yield) }
-}
-
-func (s *Stream) descend(start, end ID, yield func(Entry) bool) {
-	s.nodes.descend(end, func(base ID, n node) bool {
-		for w := n.walkBack(base); w.prev(); {
-			if w.ID.Less(start) || !w.deleted() && !end.Less(w.ID) && !yield(w.Entry) {
-				return false
-			}
-		}
-		return true
-	})
 }

@@ -26,8 +26,8 @@ func words(s string) (out [][]byte) {
 }
 
 func mustAppend(t rapid.TB, s *stream.Stream, id stream.ID, pairs string, limits stream.NodeLimits) {
-	if err := s.Append(id, words(pairs), limits); err != nil {
-		t.Fatal(err)
+	if !s.Append(id, words(pairs), limits) {
+		t.Fatal("the entry was refused")
 	}
 }
 
@@ -47,7 +47,7 @@ func collect(entries iter.Seq[stream.Entry]) (out []entry) {
 	return out
 }
 
-func everything(s *stream.Stream) []entry { return collect(s.Range(stream.ID{}, stream.MaxID())) }
+func everything(s *stream.Stream) []entry { return collect(s.Entries(stream.Everything())) }
 
 func cloneOf(s *stream.Stream) *stream.Stream { return s.Clone().(*stream.Stream) }
 
@@ -126,9 +126,9 @@ func TestEntriesMatchASlice(t *testing.T) {
 			"range": func(t *rapid.T) {
 				start, end := anyID.Draw(t, "start"), anyID.Draw(t, "end")
 				want := slices.DeleteFunc(slices.Clone(model), func(e entry) bool { return e.id.Less(start) || end.Less(e.id) })
-				backwards := collect(s.ReverseRange(start, end))
+				backwards := collect(s.Entries(stream.Span{Start: start, End: end, Reverse: true}))
 				slices.Reverse(backwards)
-				if got := collect(s.Range(start, end)); !slices.Equal(got, want) || !slices.Equal(backwards, want) {
+				if got := collect(s.Entries(stream.Span{Start: start, End: end})); !slices.Equal(got, want) || !slices.Equal(backwards, want) {
 					t.Fatalf("forwards %v, backwards %v, want %v", got, backwards, want)
 				}
 			},
@@ -137,8 +137,12 @@ func TestEntriesMatchASlice(t *testing.T) {
 					if got := everything(s); !slices.Equal(got, model) || s.Len() != int64(len(model)) {
 						t.Fatalf("%d entries %v, want %v", s.Len(), got, model)
 					}
-					if len(model) > 0 && s.FirstID() != model[0].id || len(model) == 0 && !s.FirstID().IsZero() {
-						t.Fatalf("FirstID = %v", s.FirstID())
+					var first, newest stream.ID
+					if len(model) > 0 {
+						first, newest = model[0].id, model[len(model)-1].id
+					}
+					if s.FirstID() != first || s.NewestID() != newest {
+						t.Fatalf("FirstID = %v, NewestID = %v", s.FirstID(), s.NewestID())
 					}
 				}
 				if got := everything(clone); !slices.Equal(got, cloneModel) {
@@ -241,7 +245,7 @@ func TestRestoreNodeSurvivesAnyChangedElement(t *testing.T) {
 				rejected++
 				continue
 			}
-			for _, e := range collect(s.ReverseRange(stream.ID{}, stream.MaxID())) {
+			for _, e := range collect(s.Entries(stream.Span{End: stream.MaxID(), Reverse: true})) {
 				if !s.Delete(e.id) {
 					t.Errorf("%x: cannot delete %v", lp, e.id)
 				}
@@ -269,8 +273,8 @@ func filled(t rapid.TB, n uint64) *stream.Stream {
 	g := s.CreateGroup([]byte("g"), stream.ID{}, 0)
 	for i := range n {
 		id := stream.ID{Ms: i + 1}
-		if err := s.Append(id, pairs, defaultLimits); err != nil {
-			t.Fatal(err)
+		if !s.Append(id, pairs, defaultLimits) {
+			t.Fatal("the entry was refused")
 		}
 		c, _ := g.EnsureConsumer(fmt.Append(nil, i%8), 0)
 		g.SetPending(stream.Pending{ID: id, Owner: c, Deliveries: 1})
@@ -312,10 +316,10 @@ func BenchmarkAddDeliverAckTrimAtAMillion(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
 		id := stream.ID{Ms: s.LastID().Ms + 1}
-		if err := s.Append(id, pairs, defaultLimits); err != nil {
-			b.Fatal(err)
+		if !s.Append(id, pairs, defaultLimits) {
+			b.Fatal("the entry was refused")
 		}
-		for e := range s.Range(id, stream.MaxID()) {
+		for e := range s.Entries(stream.Span{Start: id, End: id}) {
 			g.SetPending(stream.Pending{ID: e.ID, Owner: c, Deliveries: 1})
 		}
 		g.Ack(s.FirstID())

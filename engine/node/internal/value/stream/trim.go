@@ -20,17 +20,12 @@ func (s *Stream) Delete(id ID) bool {
 		s.MaxDeletedID = id
 	}
 	if id == s.firstID {
-		s.findFirstID()
+		s.firstID = s.edgeID(false)
+	}
+	if id == s.newestID {
+		s.newestID = s.edgeID(true)
 	}
 	return true
-}
-
-func (s *Stream) findFirstID() {
-	s.firstID = ID{}
-	for e := range s.Range(ID{}, MaxID()) {
-		s.firstID = e.ID
-		return
-	}
 }
 
 // A Trim says which of the oldest entries to remove.
@@ -62,7 +57,10 @@ func (s *Stream) Trim(t Trim) int64 {
 		break
 	}
 	if s.length != before {
-		s.findFirstID()
+		s.firstID = s.edgeID(false)
+	}
+	if s.length == 0 {
+		s.newestID = ID{}
 	}
 	return before - s.length
 }
