@@ -34,6 +34,7 @@ func (cl *Client) Serve(batch []resp.Request) int {
 	c.enter()
 	defer c.leave()
 
+	cl.Conn.WritePushes() // What was published before these requests were sent comes before their replies.
 	steps, served := c.prepare(batch, cl.db), 0
 	for ready := true; ready && served < len(steps); ready = cl.Conn.Ready() {
 		c.Client, c.Reply, c.db = cl, cl.Conn.Reply(), cl.db
