@@ -38,6 +38,10 @@ const (
 	handle
 )
 
+// Float is a string that INCRBYFLOAT wrote, which OBJECT ENCODING never calls an int. A form means
+// something only within its type, so it shares Intset's number.
+const Float = Intset
+
 // A record is a key and its value, in the arena. The slice may run on past the record's end.
 //
 //	byte 0       type in bits 0-2, form in bits 3-4, hasDeadline, isLong

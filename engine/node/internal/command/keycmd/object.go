@@ -54,7 +54,7 @@ func stringEncoding(e *store.Entry) string {
 	if e.Form() == store.Edited || len(e.Bytes()) > maxEmbeddedBytes {
 		return "raw"
 	}
-	if _, ok := resp.ParseInt(e.Bytes()); ok {
+	if _, ok := resp.ParseInt(e.Bytes()); ok && e.Form() != store.Float {
 		return "int"
 	}
 	return "embstr"

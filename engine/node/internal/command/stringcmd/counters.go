@@ -71,7 +71,7 @@ func incrByFloat(c *command.Call) error {
 		return command.ErrNotFinite
 	}
 	text := sum.Append(nil)
-	e.SetBytes(store.String, store.Plain, text)
+	e.SetBytes(store.String, store.Float, text)
 	c.Changed(e, settings.EventString, "incrbyfloat")
 	c.Effect("SET", c.Args[1], text, []byte("KEEPTTL")) // Another platform's arithmetic might differ.
 	c.Reply.Bulk(text)
