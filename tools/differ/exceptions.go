@@ -2,6 +2,7 @@ package main
 
 import (
 	"regexp"
+	"strings"
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/tools/differ/internal/judge"
@@ -60,5 +61,12 @@ func deliberateDifferences() []difference {
 			diverging(`HGETEX `+word+` (PERSIST PERSIST|[EP]X(AT)? \d+ [EP]X(AT)?)`, `\[`, `-ERR Mandatory argument FIELDS`),
 			diverging(`HSETEX`, `:|-WRONGTYPE`, `-ERR (Only one of|unknown argument: (?i:[NX]X)$)`),
 			diverging(fieldCommands+` .* \d{11,}`, `\[|:|-WRONGTYPE`, `-ERR invalid expire time in`)),
+		known("CONFIG GET shows the `n` class of `notify-keyspace-events` beside `A`. Redis leaves it out, so that setting the value it shows would turn the class off.",
+			rewriting(`CONFIG GET`, func(v resp.Value) resp.Value {
+				if classes, ok := strings.CutPrefix(v.Text, "An"); ok {
+					v.Text = "A" + classes
+				}
+				return v
+			})),
 	}
 }
