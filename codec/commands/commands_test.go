@@ -71,6 +71,20 @@ func TestEveryEntryIsDocumented(t *testing.T) {
 	}
 }
 
+func TestUsage(t *testing.T) {
+	for name, want := range map[string]string{
+		"time":        "",
+		"mset":        "key value [key value ...]",
+		"expire":      "key seconds [NX|XX|GT|LT]",
+		"lmpop":       "numkeys key [key ...] (LEFT|RIGHT) [COUNT count]",
+		"bitfield_ro": "key [GET encoding offset [GET encoding offset ...]]",
+	} {
+		if got := Lookup([]byte(name)).Usage(); got != want {
+			t.Errorf("%s: %q, want %q", name, got, want)
+		}
+	}
+}
+
 func TestAppendKeys(t *testing.T) {
 	for line, want := range map[string]string{
 		"ping a":                              "",

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 )
@@ -41,6 +42,42 @@ func (c *Command) Arguments() []Argument {
 	p := syntaxParser{rest: c.Syntax}
 	arguments, _ := p.list()
 	return arguments
+}
+
+// Usage returns the arguments as a manual would show them, such as "key value [NX|XX]".
+func (c *Command) Usage() string { return joinUsage(c.Arguments(), " ") }
+
+func joinUsage(arguments []Argument, separator string) string {
+	parts := make([]string, len(arguments))
+	for i, a := range arguments {
+		parts[i] = a.usage()
+	}
+	return strings.Join(parts, separator)
+}
+
+func (a Argument) usage() string {
+	value := a.Name
+	switch a.Type {
+	case "pure-token":
+		value = ""
+	case "block":
+		value = joinUsage(a.Arguments, " ")
+	case "oneof":
+		if value = joinUsage(a.Arguments, "|"); !a.Optional || a.Token != "" || a.Multiple {
+			value = "(" + value + ")"
+		}
+	}
+	text := cmp.Or(strings.TrimSpace(a.Token+" "+value), `""`)
+	if a.MultipleToken {
+		value = text
+	}
+	if a.Multiple {
+		text += " [" + value + " ...]"
+	}
+	if a.Optional {
+		text = "[" + text + "]"
+	}
+	return text
 }
 
 // A syntaxParser reports no errors, because a test proves every entry of the table well formed.

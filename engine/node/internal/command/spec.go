@@ -106,7 +106,7 @@ func Help(c *Call) error {
 	for _, sub := range container.Subcommands {
 		if c.Server.Implements(sub) {
 			_, name, _ := strings.Cut(sub.Name, "|")
-			lines = append(lines, strings.TrimSpace(strings.ToUpper(name)+" "+sub.Syntax), "    "+sub.Summary)
+			lines = append(lines, strings.TrimSpace(strings.ToUpper(name)+" "+sub.Usage()), "    "+sub.Summary)
 		}
 	}
 	c.Reply.Array(len(lines))

@@ -1,6 +1,8 @@
 package bitcmd
 
 import (
+	"cmp"
+
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/store"
@@ -13,27 +15,25 @@ type span struct {
 	hasEnd, inBits bool
 }
 
-func parseSpan(args resp.Request) (s span, err error) {
+// parseSpan returns the errors of the end and the unit apart, because BITCOUNT reports a bad end
+// first and BITPOS a bad unit.
+func parseSpan(args resp.Request) (s span, err, endErr, unitErr error) {
 	s.end = -1
 	if len(args) > 3 {
-		return s, command.ErrSyntax
+		return s, command.ErrSyntax, nil, nil
 	}
 	if len(args) > 0 {
-		if s.start, err = command.Int(args[0]); err != nil {
-			return s, err
-		}
+		s.start, err = command.Int(args[0])
 	}
 	if s.hasEnd = len(args) > 1; s.hasEnd {
-		if s.end, err = command.Int(args[1]); err != nil {
-			return s, err
-		}
+		s.end, endErr = command.Int(args[1])
 	}
 	if len(args) > 2 {
 		if s.inBits = command.Is(args[2], "bit"); !s.inBits && !command.Is(args[2], "byte") {
-			return s, command.ErrSyntax
+			unitErr = command.ErrSyntax
 		}
 	}
-	return s, nil
+	return s, err, endErr, unitErr
 }
 
 // within returns the first and last bit that the span covers in b; first > last if it covers none.
@@ -54,8 +54,11 @@ func (s span) within(b []byte) (first, last int64) {
 }
 
 func bitCount(c *command.Call) error {
-	s, err := parseSpan(c.Args[2:])
-	if err != nil {
+	s, err, endErr, unitErr := parseSpan(c.Args[2:])
+	if err != nil && !s.hasEnd {
+		return command.ErrSyntax // Only Valkey takes a start without an end.
+	}
+	if err := cmp.Or(err, endErr, unitErr); err != nil {
 		return err
 	}
 	e, err := c.Read(c.Args[1], store.String)
@@ -79,8 +82,8 @@ func bitPos(c *command.Call) error {
 	if bit != 0 && bit != 1 {
 		return command.Error("ERR The bit argument must be 1 or 0.")
 	}
-	s, err := parseSpan(c.Args[3:])
-	if err != nil {
+	s, err, endErr, unitErr := parseSpan(c.Args[3:])
+	if err := cmp.Or(err, unitErr, endErr); err != nil {
 		return err
 	}
 	e, err := c.Read(c.Args[1], store.String)

@@ -17,6 +17,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/pubsubcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/servercmd"
 	"github.com/kithdb/kith/engine/node/internal/command/setcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/sortcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/streamcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/tablecmd"
@@ -31,13 +32,14 @@ func Install(s *command.Server) error {
 		clustercmd.Commands,
 		configcmd.Commands,
 		conncmd.Commands,
+		geocmd.Commands,
 		hashcmd.Commands,
 		hllcmd.Commands,
 		keycmd.Commands,
-		geocmd.Commands,
 		listcmd.Commands,
 		pubsubcmd.Commands,
 		setcmd.Commands,
+		sortcmd.Commands,
 		streamcmd.Commands,
 		stringcmd.Commands,
 		tablecmd.Commands,

@@ -1,0 +1,107 @@
+// Package sortcmd holds SORT and SORT_RO, which order a list, set or sorted set by its own elements
+// or by other keys that are named after them.
+package sortcmd
+
+import (
+	"github.com/kithdb/kith/codec/commands"
+	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/settings"
+	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/engine/node/internal/value/list"
+)
+
+// Commands is the family.
+var Commands = []command.Spec{
+	{Name: "sort", Run: run, ScopeOf: scope},
+	{Name: "sort_ro", Run: run, ScopeOf: scope},
+}
+
+// scope stops the other loops only if a pattern can lead outside the slot of the key being sorted.
+func scope(request resp.Request) command.Scope {
+	var o options
+	if err := o.parse(request, rules{oneSlot: true}); err != nil {
+		return command.WholeStore
+	}
+	return command.OwnKeys
+}
+
+func run(c *command.Call) error {
+	var o options
+	err := o.parse(c.Args, rules{readOnly: c.Command.Flags&commands.ReadOnly != 0, oneSlot: c.Settings.ClusterEnabled})
+	if err != nil {
+		return err
+	}
+	source := c.ReadAny(c.Args[1])
+	s := sorter{options: o, call: c, typ: source.Type()}
+	if s.typ == store.Set && s.unsorted && s.stores {
+		// A set has no order of its own that a replica would share.
+		s.unsorted, s.alpha, s.by = false, true, nil
+	}
+	if err := s.load(source); err != nil {
+		return err
+	}
+	if !s.unsorted {
+		if err := s.sort(); err != nil {
+			return err
+		}
+	}
+	if s.stores {
+		return s.store()
+	}
+	return s.reply()
+}
+
+func (s *sorter) reply() error {
+	s.call.Reply.Array(len(s.items) * max(len(s.gets), 1))
+	return s.output(func(value []byte, found bool) {
+		if found {
+			s.call.Reply.Bulk(value)
+		} else {
+			s.call.Reply.Null()
+		}
+	})
+}
+
+// store gathers the whole result first, because a GET may read the key that it replaces.
+func (s *sorter) store() error {
+	var values []text
+	if err := s.output(func(value []byte, _ bool) { values = append(values, s.keep(value)) }); err != nil {
+		return err
+	}
+	c := s.call
+	e := c.EditAny(s.destination)
+	existed := e.Delete()
+	if len(values) > 0 {
+		result := list.Open(e, list.Fill(c.Settings.ListMaxListpackSize))
+		for _, value := range values {
+			result.Push(list.Tail, s.bytes(value))
+		}
+		result.Save()
+		if existed {
+			e.TakeCreated() // A key that is overwritten is not new.
+		}
+		c.Changed(e, settings.EventList, "sortstore")
+	} else if existed {
+		c.Changed(e, settings.EventGeneric, "del")
+	}
+	c.Reply.Int(int64(len(values)))
+	return nil
+}
+
+// output emits each element or, in its place, what each GET finds for it.
+func (s *sorter) output(emit func(value []byte, found bool)) error {
+	for _, it := range s.items {
+		if len(s.gets) == 0 {
+			emit(s.bytes(it.element), true)
+		}
+		for i := range s.gets {
+			value, found, err := s.fetch(&s.gets[i], s.bytes(it.element))
+			if err != nil {
+				return err
+			}
+			emit(value, found)
+		}
+	}
+	return nil
+}

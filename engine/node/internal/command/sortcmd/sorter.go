@@ -1,0 +1,210 @@
+package sortcmd
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/number"
+	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/engine/node/internal/value/hash"
+	"github.com/kithdb/kith/engine/node/internal/value/list"
+	"github.com/kithdb/kith/engine/node/internal/value/set"
+	"github.com/kithdb/kith/engine/node/internal/value/zset"
+)
+
+// A sorter holds one SORT's working copy of the elements.
+type sorter struct {
+	options
+	call *command.Call
+	typ  store.Type
+
+	items []item
+	// texts holds every item's bytes, so that a million items give the collector nothing to trace.
+	texts []byte
+	// fetched counts the bytes that patterns have led to.
+	fetched      int
+	name, digits []byte
+}
+
+// A text is a part of sorter.texts.
+type text struct{ from, to int }
+
+type item struct {
+	element text
+	// weight is what ALPHA compares, and score what is compared without it.
+	weight   text
+	score    float64
+	weighed  bool
+	position int
+}
+
+func (s *sorter) bytes(t text) []byte { return s.texts[t.from:t.to] }
+
+func (s *sorter) keep(b []byte) text {
+	s.texts = append(s.texts, b...)
+	return text{len(s.texts) - len(b), len(s.texts)}
+}
+
+// load copies the elements. If they are not to be sorted, it copies only those of the result.
+func (s *sorter) load(source *store.Entry) error {
+	s.digits = make([]byte, 0, 24)
+	backwards := s.unsorted && s.descending
+	switch s.typ {
+	case store.None:
+	case store.List:
+		l := list.Open(source, 0)
+		first, n := s.wanted(l.Len())
+		if backwards {
+			first = l.Len() - first - n
+		}
+		for element := range l.Range(first, n) {
+			s.add(element.Bytes(s.digits))
+		}
+		if backwards {
+			slices.Reverse(s.items)
+		}
+	case store.SortedSet:
+		z, direction := zset.Open(source), zset.Direction(backwards)
+		skip, n := s.wanted(z.Len())
+		for it := z.Range(z.All().Skip(skip, direction).Take(n, direction), direction); it.Next(); {
+			s.add(it.Member())
+		}
+	case store.Set:
+		members := set.Open(source, set.Limits{})
+		skip, n := s.wanted(members.Len())
+		for member := range members.All {
+			if len(s.items) == n {
+				break
+			}
+			if skip--; skip < 0 {
+				s.add(member.Bytes(s.digits))
+			}
+		}
+	default:
+		return command.ErrWrongType
+	}
+	return nil
+}
+
+// wanted says which of n elements to load, and makes room for them.
+func (s *sorter) wanted(n int) (skip, count int) {
+	if s.unsorted {
+		skip, n = s.window(n)
+	}
+	s.items = make([]item, 0, n)
+	return skip, n
+}
+
+func (s *sorter) add(element []byte) {
+	s.items = append(s.items, item{element: s.keep(element), position: len(s.items)})
+}
+
+// fetch returns what a pattern leads to, which is valid until the next fetch.
+func (s *sorter) fetch(p *pattern, element []byte) (value []byte, found bool, err error) {
+	if p.itself {
+		value, found = element, true
+	} else if p.formsKeys {
+		s.name = append(append(append(s.name[:0], p.prefix...), element...), p.suffix...)
+		switch e := s.call.ReadAny(s.name); {
+		case p.field == nil && e.Type() == store.String:
+			value, found = e.Bytes(), true
+		case p.field != nil && e.Type() == store.Hash:
+			h := hash.Open(e, hash.Limits{})
+			if field, _, ok := h.Get(p.field); ok {
+				value, found = field.Bytes(s.digits), true
+			}
+		}
+	}
+	// Patterns multiply the data: each of many GETs can lead each element to the same huge string.
+	const overheadBytes = 8
+	if s.fetched += overheadBytes + len(value); s.fetched > s.call.Settings.ProtoMaxBulkLen {
+		return nil, false, command.Error("ERR values fetched by SORT exceed maximum allowed size (proto-max-bulk-len)")
+	}
+	return value, found, nil
+}
+
+// sort orders the items and drops those outside LIMIT.
+func (s *sorter) sort() error {
+	for i := range s.items {
+		if err := s.weigh(&s.items[i]); err != nil {
+			return err
+		}
+	}
+	from, n := s.window(len(s.items))
+	s.items = smallest(s.items, from+n, s.compare)[from:]
+	return nil
+}
+
+func (s *sorter) weigh(it *item) (err error) {
+	weight := s.bytes(it.element)
+	it.weight, it.weighed = it.element, true
+	if s.by != nil {
+		if weight, it.weighed, err = s.fetch(s.by, weight); err != nil {
+			return err
+		}
+	}
+	if !s.alpha {
+		var ok bool
+		if it.score, ok = number.ParseBound(weight); !ok { // A missing weight is empty, and so zero.
+			return command.Error("ERR One or more scores can't be converted into double")
+		}
+		return nil
+	}
+	if s.by != nil {
+		it.weight = s.keep(weight)
+	}
+	if !s.stores { // Redis collates a reply as C strings, and what it stores as bytes.
+		it.weight.to = it.weight.from + len(beforeNUL(weight))
+	}
+	return nil
+}
+
+// compare leaves no ties, so that a replica which repeats a STORE gets the same list.
+func (s *sorter) compare(a, b item) int {
+	var order int
+	switch {
+	case !s.alpha:
+		order = cmp.Compare(a.score, b.score)
+	case a.weighed == b.weighed:
+		order = bytes.Compare(s.bytes(a.weight), s.bytes(b.weight))
+	case a.weighed:
+		order = +1
+	default:
+		order = -1
+	}
+	if order == 0 && !s.alpha {
+		order = bytes.Compare(s.bytes(a.element), s.bytes(b.element))
+	}
+	switch {
+	case order != 0 && s.descending:
+		return -order
+	case order != 0:
+		return order
+	case s.typ == store.Set:
+		return bytes.Compare(s.bytes(a.element), s.bytes(b.element))
+	default:
+		return cmp.Compare(a.position, b.position)
+	}
+}
+
+// smallest returns the k smallest items in order, in O(n log k). It gathers candidates at the front,
+// and whenever it has twice as many as it needs it keeps the better half.
+func smallest(items []item, k int, compare func(a, b item) int) []item {
+	if k == 0 {
+		return nil
+	}
+	best, culled := items[:0], false
+	for _, it := range items {
+		if culled && compare(it, best[k-1]) > 0 {
+			continue
+		}
+		if best = append(best, it); len(best) == 2*k {
+			slices.SortFunc(best, compare)
+			best, culled = best[:k], true
+		}
+	}
+	slices.SortFunc(best, compare)
+	return best[:k]
+}
