@@ -9,6 +9,14 @@ import (
 // usualOperands is how many sets a command can combine before that allocates.
 const usualOperands = 4
 
+func sinter(c *command.Call) error { return combine(c, set.Intersection) }
+func sunion(c *command.Call) error { return combine(c, set.Union) }
+func sdiff(c *command.Call) error  { return combine(c, set.Difference) }
+
+func sinterStore(c *command.Call) error { return combineAndStore(c, set.Intersection) }
+func sunionStore(c *command.Call) error { return combineAndStore(c, set.Union) }
+func sdiffStore(c *command.Call) error  { return combineAndStore(c, set.Difference) }
+
 // readAll appends the sets at keys to sets.
 func readAll(c *command.Call, sets []set.Set, keys [][]byte) ([]set.Set, error) {
 	for _, key := range keys {
@@ -21,44 +29,40 @@ func readAll(c *command.Call, sets []set.Set, keys [][]byte) ([]set.Set, error) 
 	return sets, nil
 }
 
-func combine(operation set.Operation) command.Handler {
-	return func(c *command.Call) error {
-		sets, err := readAll(c, make([]set.Set, 0, usualOperands), c.Args[1:])
-		if err != nil {
-			return err
-		}
-		start, n := c.Reply.Len(), 0
-		for m := range operation.Of(sets) {
-			c.ReplyElement(m)
-			n++
-		}
-		c.Reply.WrapSet(start, n)
-		return nil
+func combine(c *command.Call, operation set.Operation) error {
+	sets, err := readAll(c, make([]set.Set, 0, usualOperands), c.Args[1:])
+	if err != nil {
+		return err
 	}
+	start, n := c.Reply.Len(), 0
+	for m := range operation.Of(sets) {
+		c.ReplyElement(m)
+		n++
+	}
+	c.Reply.WrapSet(start, n)
+	return nil
 }
 
-func combineAndStore(operation set.Operation) command.Handler {
-	return func(c *command.Call) error {
-		e := c.EditAny(c.Args[1])
-		sets, err := readAll(c, make([]set.Set, 0, usualOperands), c.Args[2:])
-		if err != nil {
-			return err
+func combineAndStore(c *command.Call, operation set.Operation) error {
+	e := c.EditAny(c.Args[1])
+	sets, err := readAll(c, make([]set.Set, 0, usualOperands), c.Args[2:])
+	if err != nil {
+		return err
+	}
+	result := set.New(e, limits(c))
+	result.Fill(operation, sets)
+	c.Reply.Int(int64(result.Len()))
+	if result.Len() == 0 {
+		if e.Delete() {
+			c.Changed(e, settings.EventGeneric, "del")
 		}
-		result := set.New(e, limits(c))
-		result.Fill(operation, sets)
-		c.Reply.Int(int64(result.Len()))
-		if result.Len() == 0 {
-			if e.Delete() {
-				c.Changed(e, settings.EventGeneric, "del")
-			}
-			return nil
-		}
-		if result.Save(); e.Deadline() != 0 {
-			e.SetDeadline(0)
-		}
-		c.Changed(e, settings.EventSet, c.Command.Name)
 		return nil
 	}
+	if result.Save(); e.Deadline() != 0 {
+		e.SetDeadline(0)
+	}
+	c.Changed(e, settings.EventSet, c.Command.Name)
+	return nil
 }
 
 func sinterCard(c *command.Call) error {

@@ -19,12 +19,12 @@ var Commands = []command.Spec{
 	{Name: "sscan", Run: sscan},
 	{Name: "spop", Run: spop},
 	{Name: "srandmember", Run: srandMember},
-	{Name: "sinter", Run: combine(set.Intersection)},
-	{Name: "sunion", Run: combine(set.Union)},
-	{Name: "sdiff", Run: combine(set.Difference)},
-	{Name: "sinterstore", Run: combineAndStore(set.Intersection)},
-	{Name: "sunionstore", Run: combineAndStore(set.Union)},
-	{Name: "sdiffstore", Run: combineAndStore(set.Difference)},
+	{Name: "sinter", Run: sinter},
+	{Name: "sunion", Run: sunion},
+	{Name: "sdiff", Run: sdiff},
+	{Name: "sinterstore", Run: sinterStore},
+	{Name: "sunionstore", Run: sunionStore},
+	{Name: "sdiffstore", Run: sdiffStore},
 	{Name: "sintercard", Run: sinterCard},
 }
 

@@ -102,6 +102,20 @@ func TestAlgebra(t *testing.T) {
 	})
 }
 
+func TestStoredUnionIsIndependentOfItsOperands(t *testing.T) {
+	s := commandtest.Start(t)
+	addRange(s, "large", 2000)
+	s.Script(`
+		SADD small x 1
+		SUNIONSTORE union small large -> :2001
+		SREM large 5 -> :1
+		SREM union 6 -> :1
+		SMISMEMBER large 5 6 x -> [:0 :1 :0]
+		SMISMEMBER union 5 6 x -> [:1 :0 :1]
+		SUNIONSTORE large large union -> :2001
+	`)
+}
+
 func TestEncodings(t *testing.T) {
 	s := commandtest.Start(t)
 	addRange(s, "s", 512)

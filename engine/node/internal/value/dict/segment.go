@@ -59,9 +59,12 @@ func newSegment(prefix uint32, depth uint8, count, length int) segment {
 	return s
 }
 
+// newRecords returns room for length bytes and an eighth more. A small array gets a larger share,
+// or it would be copied every few writes.
 func newRecords(length int) []byte {
+	spare := max(length/8, min(length/2, 1<<10))
 	// Growing a nil slice, unlike make, claims the whole of the allocator's size class.
-	return slices.Grow([]byte(nil), min(length+length/8, maxRecordBytes))
+	return slices.Grow([]byte(nil), min(length+spare, maxRecordBytes))
 }
 
 // isSparse reports whether so little should be in one segment rather than two. The margin below

@@ -9,7 +9,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/value/dict"
 )
 
-// An Operation combines one or more sets. It may reorder those that it is given.
+// An Operation combines one or more sets. It may rearrange the slice that it is given.
 type Operation uint8
 
 const (
@@ -37,12 +37,12 @@ func (op Operation) each(sets []Set, yield func(Member) bool) {
 	}
 }
 
-// Fill makes a set from [New] the result of an operation. It gets there by the same steps as Redis,
-// on which the encoding depends.
+// Fill makes a set from [New] the result of an operation. Its encoding depends on the way there,
+// which therefore follows Redis's.
 func (s *Set) Fill(op Operation, sets []Set) {
 	switch {
 	case op == Union:
-		s.addAll(sets)
+		s.addAll(s.startFromLargest(sets))
 	case op == Intersection:
 		for m := range op.Of(sets) {
 			if s.isNew() && sets[0].ints == nil {
@@ -148,6 +148,23 @@ func lookupsAreCheaper(sets []Set) bool {
 		}
 	}
 	return lookups/2 <= writes
+}
+
+// startFromLargest makes an empty set a clone of the largest of sets, if their union is bound to be
+// a table, and returns those that remain to be added.
+func (s *Set) startFromLargest(sets []Set) []Set {
+	largest := 0
+	for i := range sets {
+		if sets[i].Len() > sets[largest].Len() {
+			largest = i
+		}
+	}
+	source := sets[largest].table
+	if source == nil || source.Len() <= max(s.limits.Integers, s.limits.Members) {
+		return sets
+	}
+	s.table = source.Clone()
+	return slices.Delete(sets, largest, largest+1)
 }
 
 func (s *Set) addAll(sets []Set) {
