@@ -56,6 +56,8 @@ func commandPattern(command string) *regexp.Regexp {
 // deliberateDifferences lists where Kith has chosen to answer otherwise than Redis 8.
 func deliberateDifferences() []difference {
 	return []difference{
+		known("LSET refuses an index that is out of range. Redis keeps only its low 32 bits, and may overwrite another element.",
+			diverging(`LSET `+word+` -?\d{10,}`, `-ERR index out of range`, `\+OK`)),
 		known("The field-expiry commands of hashes also take Valkey's syntax: repeated options, XX with GT or LT, NX and XX in HSETEX, and deadlines after the year 4199.",
 			diverging(`HP?EXPIRE(AT)? `+word+` \d+ (NX NX|XX (XX|GT|LT)|GT (XX|GT)|LT (XX|LT))`, `\[`, `-ERR Mandatory argument FIELDS`),
 			diverging(`HGETEX `+word+` (PERSIST PERSIST|[EP]X(AT)? \d+ [EP]X(AT)?)`, `\[`, `-ERR Mandatory argument FIELDS`),

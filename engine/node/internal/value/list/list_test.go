@@ -16,10 +16,15 @@ import (
 
 const defaultFill = -2
 
+// A bystander observes a store in which nothing expires.
+type bystander struct{ store.Observer }
+
+func (bystander) Unlocking() {}
+
 // twoEntries returns two missing keys in a store of their own.
 func twoEntries(t testing.TB) (a, b *store.Entry) {
 	s := store.New(1, 1)
-	w := s.NewWorker(nil)
+	w := s.NewWorker(bystander{})
 	w.Enter()
 	w.LockAll()
 	t.Cleanup(func() {
