@@ -62,8 +62,7 @@ func memberSettings(v *settings.Values) engine.MemberSettings {
 	return engine.MemberSettings{
 		MaxLinkBacklogBytes: v.ClusterLinkSendbufLimit,
 		Config: cluster.Config{
-			// Multiples of a longer timeout would overflow, and this one is as good as never.
-			NodeTimeout:         min(v.ClusterNodeTimeout, 10*365*24*time.Hour),
+			NodeTimeout:         v.ClusterNodeTimeout,
 			BanTime:             time.Minute,
 			RequireFullCoverage: v.ClusterRequireFullCoverage,
 			Address: cluster.Address{

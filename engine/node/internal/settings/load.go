@@ -12,11 +12,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/conf"
 )
-
-// busPortOffset is the distance from the client port to the default bus port.
-const busPortOffset = 10000
 
 // Load reads a command line in redis-server's syntax, without the program's name. Whatever it does
 // not mention keeps its default. An error names the file, the line and the cause.
@@ -63,7 +61,7 @@ func (v *Values) apply(d conf.Directive) error {
 		return fmt.Errorf("%s needs a value", d.Name)
 	case len(d.Args) > 1 && strings.HasPrefix(d.Args[0], "--"):
 		return fmt.Errorf("%s needs a value before %q", d.Name, d.Args[0])
-	case len(d.Args) > 1 && slices.ContainsFunc(d.Args[1:], func(arg string) bool { return strings.HasPrefix(arg, "#") }) && s.access != fileOnly:
+	case len(d.Args) > 1 && s.access != fileOnly && slices.ContainsFunc(d.Args[1:], startsComment):
 		return fmt.Errorf("%s: a comment must have a line of its own", d.Name)
 	case len(d.Args) > 1 && !s.kind.list:
 		return fmt.Errorf("%s takes one value, not %d; a value with spaces needs quotes", d.Name, len(d.Args))
@@ -78,6 +76,8 @@ func (v *Values) apply(d conf.Directive) error {
 	return nil
 }
 
+func startsComment(word string) bool { return strings.HasPrefix(word, "#") }
+
 // complete fills in and checks what depends on the machine or on several settings.
 func (v *Values) complete() error {
 	if v.IOThreads == 0 {
@@ -85,11 +85,11 @@ func (v *Values) complete() error {
 	}
 	if v.ClusterEnabled {
 		v.Databases = 1
-		if v.ClusterPort == 0 && v.Port+busPortOffset > math.MaxUint16 {
+		if v.ClusterPort == 0 && v.Port+cluster.BusPortOffset > math.MaxUint16 {
 			return fmt.Errorf("the cluster bus port would be %d (port %d + %d), which is above %d; lower port or set cluster-port",
-				v.Port+busPortOffset, v.Port, busPortOffset, math.MaxUint16)
+				v.Port+cluster.BusPortOffset, v.Port, cluster.BusPortOffset, math.MaxUint16)
 		}
-		if v.ClusterPort != 0 && v.ClusterPort == v.Port {
+		if v.ClusterPort == v.Port {
 			return fmt.Errorf("port and cluster-port are both %d; clients and the cluster bus each need their own", v.Port)
 		}
 	}

@@ -8,8 +8,8 @@ import (
 const (
 	// maxDatabases keeps a mistyped number from costing memory for every database at start-up.
 	maxDatabases = 1 << 16
-	// maxIOThreads is the most event loops that the reactor can run.
-	maxIOThreads = 256
+	// maxIOThreads equals Redis's bound.
+	maxIOThreads = 128
 )
 
 // effective lists the settings that Kith acts on. Defaults are Redis's, except for io-threads and save.
@@ -17,8 +17,8 @@ var effective = []group{
 	{"Server", []Setting{
 		{
 			Name: "port", initial: "6379", access: atStartup,
-			kind: field(portNumber, func(v *Values) *int { return &v.Port }),
-			doc:  "The port for clients; 0 picks a free one.",
+			kind: field(integer(1, math.MaxUint16), func(v *Values) *int { return &v.Port }),
+			doc:  "The port for clients.",
 		},
 		{
 			Name: "bind", initial: "* -::*", access: atStartup,
