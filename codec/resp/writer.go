@@ -44,10 +44,10 @@ func (w *Writer) Error(text string) { w.line(KindError, text) }
 func (w *Writer) Int(n int64) { w.buf = appendHeader(w.buf, KindInt, n) }
 
 // Bulk writes a binary-safe string.
-func (w *Writer) Bulk(b []byte) { w.buf = appendBulk(w.buf, b) }
+func (w *Writer) Bulk(b []byte) { w.buf = endLine(append(beginBulk(w.buf, len(b)), b...)) }
 
 // BulkString writes a binary-safe string.
-func (w *Writer) BulkString(s string) { w.buf = appendBulk(w.buf, s) }
+func (w *Writer) BulkString(s string) { w.buf = endLine(append(beginBulk(w.buf, len(s)), s...)) }
 
 // BulkInt writes n's digits as a string.
 func (w *Writer) BulkInt(n int64) {
@@ -148,19 +148,23 @@ func (w *Writer) line(kind Kind, text string) {
 func AppendRequest[Text ~string | ~[]byte](dst []byte, args ...Text) []byte {
 	dst = appendHeader(dst, KindArray, int64(len(args)))
 	for _, arg := range args {
-		dst = appendBulk(dst, arg)
+		dst = endLine(append(beginBulk(dst, len(arg)), arg...))
 	}
 	return dst
 }
 
-func appendBulk[Text ~string | ~[]byte](dst []byte, text Text) []byte {
+// beginBulk writes the header of a string, and makes room for it. It is not generic over the text:
+// once such a call is inlined into another package, the caller's buffer escapes to the heap.
+func beginBulk(dst []byte, length int) []byte {
 	const framingBytes = 16
-	if need := len(text) + framingBytes; cap(dst)-len(dst) < need {
+	if need := length + framingBytes; cap(dst)-len(dst) < need {
 		// Doubling keeps a reply of many megabytes from being copied again and again.
 		dst = slices.Grow(dst, max(need, len(dst)))
 	}
-	return append(append(appendHeader(dst, KindBulk, int64(len(text))), text...), '\r', '\n')
+	return appendHeader(dst, KindBulk, int64(length))
 }
+
+func endLine(dst []byte) []byte { return append(dst, '\r', '\n') }
 
 func appendHeader(dst []byte, kind Kind, n int64) []byte {
 	switch {
