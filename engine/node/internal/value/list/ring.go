@@ -30,7 +30,8 @@ func (r *ring) insert(i int, p piece) {
 
 // remove takes out the pieces from:to.
 func (r *ring) remove(from, to int) {
-	n, vacated := to-from, 0
+	n := to - from
+	vacated := r.len - n
 	if from < r.len-to {
 		for j := from - 1; j >= 0; j-- {
 			*r.at(j + n) = *r.at(j)
@@ -40,7 +41,6 @@ func (r *ring) remove(from, to int) {
 		for j := to; j < r.len; j++ {
 			*r.at(j - n) = *r.at(j)
 		}
-		vacated = r.len - n
 	}
 	for j := range n {
 		*r.at(vacated + j) = piece{}
