@@ -53,19 +53,25 @@ type Hash struct {
 
 // Open returns the hash at entry, which is empty if the key does not exist.
 func Open(entry *store.Entry, limits Limits) Hash {
-	h := Hash{entry: entry, limits: limits}
-	switch object := entry.Object().(type) {
-	case *table:
-		h.table = object
-	case *timedPack:
-		h.packed = object.packed
+	var h Hash
+	switch object := entry.Object(); {
+	case object != nil:
+		h = View(object)
+	case entry.Exists():
+		h.packed, h.inRecord = packed{entry.Bytes(), plainStride}, true
 	default:
-		h.packed, h.inRecord = packed{Listpack: entry.Bytes(), stride: plainStride}, true
-		if !entry.Exists() {
-			h.packed.Listpack, h.inRecord = listpack.New(entry.Scratch()), false
-		}
+		h.packed = packed{listpack.New(entry.Scratch()), plainStride}
 	}
+	h.entry, h.limits = entry, limits
 	return h
+}
+
+// View returns, only to be read, the hash in an object that needs no key: a snapshot's clone.
+func View(object store.Object) Hash {
+	if t, ok := object.(*table); ok {
+		return Hash{table: t}
+	}
+	return Hash{packed: object.(*timedPack).packed}
 }
 
 // Encoding returns the name that OBJECT ENCODING gives to the hash at entry.

@@ -46,9 +46,9 @@ type Set struct {
 // Open returns the set at entry, which is empty if the key does not exist.
 func Open(entry *store.Entry, limits Limits) Set {
 	s := Set{entry: entry, limits: limits}
-	switch object, isTable := entry.Object().(table); {
-	case isTable:
-		s.table = object.Dict
+	switch object := entry.Object(); {
+	case object != nil:
+		s.table = View(object).table
 	case entry.Form() == store.Intset:
 		s.ints, s.inRecord = entry.Bytes(), true
 	case entry.Exists():
@@ -56,6 +56,9 @@ func Open(entry *store.Entry, limits Limits) Set {
 	}
 	return s
 }
+
+// View returns, only to be read, the set in an object that needs no key: a snapshot's clone.
+func View(object store.Object) Set { return Set{table: object.(table).Dict} }
 
 // New returns an empty set that, once saved, replaces the value at entry, whatever its type. Until
 // then that value can still be read.
