@@ -64,6 +64,8 @@ func valkeyDifferences() []difference {
 			replies(`.*`, keyspaceEvent(`del`), ``), // The subscriber may have asked for one class and not the other.
 			replies(`.*`, event(`set|expire`), ``),
 			replies(`.*`, event(`hdel`), event(`hexpired?`))),
+		known("Valkey removes expired fields only in the background, so a hash deleted before then raises no `hexpired`.",
+			replies(`.*`, `>?\["pmessage" "[^"]*" ("__keyevent@\d+__:hexpired" "\{t\}brief"|"__keyspace@\d+__:\{t\}brief" "hexpired")`, ``)),
 		known("They raise `keymiss` for different commands.",
 			replies(`.*`, event(`keymiss`), ``), replies(`.*`, ``, event(`keymiss`))),
 		known("COMMAND gives some commands other flags, and in RESP3 Valkey sends an empty list of subcommands as an array.",
