@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/kithdb/kith/engine/internal/durable"
 )
 
 // maxNodesConfBytes is several times what the largest cluster needs. A larger file is refused.
@@ -87,12 +89,7 @@ func (f *lockedFile) replace(content []byte) error {
 	}
 	f.close()
 	f.held = next
-
-	dir, err := os.Open(filepath.Dir(f.path))
-	if err != nil {
-		return err
-	}
-	return errors.Join(dir.Sync(), dir.Close())
+	return durable.SyncDir(filepath.Dir(f.path))
 }
 
 func fill(file *os.File, content []byte) error {

@@ -99,7 +99,7 @@ func TestReadsFileThenStdinThenCommandLine(t *testing.T) {
 	testbed.Connect(t, addr).Want(`["maxclients" "11" "lfu-log-factor" "22" "lfu-decay-time" "33"]`,
 		"CONFIG", "GET", "maxclients", "lfu-log-factor", "lfu-decay-time")
 	must(t, server.Stop())
-	if log := readFile(t, filepath.Join(dir, "log")); !strings.Contains(log, "nothing is saved") || server.Output() != "" {
+	if log := readFile(t, filepath.Join(dir, "log")); !strings.Contains(log, "saved the dump file") || server.Output() != "" {
 		t.Errorf("the log file holds %q, and the output is %q", log, server.Output())
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/node/internal/function"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
@@ -88,6 +89,13 @@ func (c *Call) SwapDatabases(a, b int) {
 		c.disturb(a, b)
 		c.Store.Swap(a, b)
 	}
+	c.effects.changed = true
+	c.counters.Changes++
+}
+
+// SetLibraries replaces the function libraries, for a command whose scope is WholeStore.
+func (c *Call) SetLibraries(libraries function.Set) {
+	c.Server.Functions.Store(libraries)
 	c.effects.changed = true
 	c.counters.Changes++
 }

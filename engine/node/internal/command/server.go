@@ -11,6 +11,7 @@ import (
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/node/internal/function"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
@@ -18,13 +19,14 @@ import (
 
 // A Server is what all of a node's commands share. It is the Handler of its Engine.
 type Server struct {
-	Engine   *engine.Server
-	Store    *store.Store
-	Hub      pubsub.Hub
-	Settings *settings.Live
-	Log      *slog.Logger
-	Started  time.Time
-	RunID    string // Differs after every restart.
+	Engine    *engine.Server
+	Store     *store.Store
+	Hub       pubsub.Hub
+	Functions function.Registry
+	Settings  *settings.Live
+	Log       *slog.Logger
+	Started   time.Time
+	RunID     string // Differs after every restart.
 
 	specs []*Spec // By command ID.
 	info  map[string][]func(*Report)

@@ -51,3 +51,26 @@ const (
 )
 
 var endpointType = enum[EndpointType]("ip", "hostname", "unknown-endpoint")
+
+// Allowance is a value of enable-debug-command: which clients may use a dangerous feature.
+type Allowance uint8
+
+// The allowances.
+const (
+	AllowNone Allowance = iota
+	AllowAll
+	AllowLocal
+)
+
+var allowance = enum[Allowance]("no", "yes", "local")
+
+// FieldExpiryFormat is a value of rdb-field-expiry-format.
+type FieldExpiryFormat uint8
+
+// The formats. Neither family reads the other's.
+const (
+	RedisFormat FieldExpiryFormat = iota
+	ValkeyFormat
+)
+
+var fieldExpiryFormat = enum[FieldExpiryFormat]("redis", "valkey")

@@ -4,8 +4,8 @@ package settings
 // Starting without it could expose or lose data, so only the value that turns it off is accepted.
 var unsupported = []group{{"Refused unless off", []Setting{
 	{Name: "appendonly", initial: "no", kind: lacking(), doc: "Kith cannot keep an append-only file"},
-	{Name: "shutdown-on-sigint", initial: "default", kind: lacking("nosave", "now", "force"), doc: "Kith cannot save when it stops"},
-	{Name: "shutdown-on-sigterm", initial: "default", kind: lacking("nosave", "now", "force"), doc: "Kith cannot save when it stops"},
+	{Name: "shutdown-on-sigint", initial: "default", kind: lacking(), doc: "Kith always takes a signal for a plain SHUTDOWN"},
+	{Name: "shutdown-on-sigterm", initial: "default", kind: lacking(), doc: "Kith always takes a signal for a plain SHUTDOWN"},
 	{Name: "requirepass", kind: lacking(), doc: "Kith cannot ask clients for a password"},
 	{Name: "aclfile", kind: lacking(), doc: "Kith has no access control lists"},
 	{Name: "user", access: fileOnly, kind: lacking(), doc: "Kith has no access control lists"},
@@ -102,15 +102,11 @@ var inert = []group{
 		{Name: "cluster-compatibility-sample-ratio", initial: "0", kind: noEffect(anyInteger)},
 		{Name: "availability-zone", kind: noEffect(anyText)},
 	}},
-	{"Persistence, which is always off", []Setting{
-		{Name: "dbfilename", initial: "dump.rdb", kind: noEffect(anyText)},
-		{Name: "rdbchecksum", initial: "yes", kind: noEffect(yesNo)},
-		{Name: "rdbcompression", initial: "yes", kind: noEffect(yesNo)},
+	{"Persistence", []Setting{
 		{Name: "rdb-del-sync-files", initial: "no", kind: noEffect(yesNo)},
 		{Name: "rdb-save-incremental-fsync", initial: "yes", kind: noEffect(yesNo)},
 		{Name: "rdb-version-check", initial: "strict", kind: noEffect(anyText)},
 		{Name: "sanitize-dump-payload", initial: "no", kind: noEffect(anyText)},
-		{Name: "stop-writes-on-bgsave-error", initial: "yes", kind: noEffect(yesNo)},
 		{Name: "appendfilename", initial: "appendonly.aof", kind: noEffect(anyText)},
 		{Name: "appenddirname", initial: "appendonlydir", kind: noEffect(anyText)},
 		{Name: "appendfsync", initial: "everysec", kind: noEffect(anyText)},
@@ -182,7 +178,6 @@ var inert = []group{
 		{Name: "tls-session-caching", initial: "yes", kind: noEffect(yesNo)},
 	}},
 	{"Commands that Kith does not have", []Setting{
-		{Name: "enable-debug-command", initial: "no", kind: noEffect(anyText)},
 		{Name: "enable-module-command", initial: "no", kind: noEffect(anyText)},
 		{Name: "enable-protected-configs", initial: "no", kind: noEffect(anyText)},
 		{Name: "busy-reply-threshold", Aliases: []string{"lua-time-limit"}, initial: "5000", kind: noEffect(anyInteger)},

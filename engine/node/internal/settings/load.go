@@ -24,6 +24,9 @@ func Load(args []string) (*Values, error) {
 		return nil, err
 	}
 	v := defaults()
+	if slices.ContainsFunc(directives, func(d conf.Directive) bool { return d.Name == "save" }) {
+		v.Save = nil // The rules that are given add up, but not to the default ones.
+	}
 	for _, d := range directives {
 		if err := v.apply(d); err != nil {
 			return nil, fmt.Errorf("%s: %w", d.Origin, err)
@@ -112,13 +115,9 @@ func (v *Values) complete() error {
 // less than its configuration suggests.
 func (v *Values) Warnings() []string {
 	var warnings []string
-	if len(v.Save) > 0 {
-		warnings = append(warnings, `save rules are set, but Kith writes no snapshots: nothing is saved, and all data is lost when it stops; set save "" to confirm`)
-	}
-	for _, name := range []string{"dbfilename", "appenddirname"} {
-		file := v.Path(byName[name].Value(v))
-		if _, err := os.Stat(file); err == nil && file != v.Dir {
-			warnings = append(warnings, fmt.Sprintf("Kith cannot load saved data: it starts empty and leaves %q untouched", file))
+	if dir := v.Path(byName["appenddirname"].Value(v)); dir != v.Dir {
+		if _, err := os.Stat(dir); err == nil {
+			warnings = append(warnings, fmt.Sprintf("appendonly is off, so %q is neither loaded nor touched", dir))
 		}
 	}
 	if len(v.inert) > 0 {

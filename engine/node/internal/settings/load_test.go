@@ -35,7 +35,7 @@ func TestEverySettingAcceptsItsDefaultAndWhatItShows(t *testing.T) {
 		v := defaults()
 		shown := s.Value(v)
 		for _, text := range []string{s.initial, shown} {
-			if err := s.kind.set(s, v, text); err != nil || s.Value(v) != shown {
+			if err := v.change(s, text); err != nil || s.Value(v) != shown {
 				t.Errorf("%s %q: got %q, %v; want %q", s.Name, text, s.Value(v), err, shown)
 			}
 		}
@@ -122,8 +122,8 @@ func TestWarnings(t *testing.T) {
 		t.Errorf("settings that are off gave warnings: %q", got)
 	}
 
-	got := mustLoad(t, "save 60 1\nhz 100\ndbfilename kith.conf").Warnings()
-	want := []string{"nothing is saved", "starts empty", "no effect in Kith: dbfilename, hz"}
+	got := mustLoad(t, "save 60 1\nhz 100\nappenddirname kith.conf").Warnings()
+	want := []string{"neither loaded nor touched", "no effect in Kith: appenddirname, hz"}
 	if len(got) != len(want) {
 		t.Fatalf("got %q, want %q", got, want)
 	}

@@ -9,8 +9,8 @@ import (
 
 // A file written for any peer must not fail on a name, nor on a value that the peer has by default.
 func TestPeersDefaultsAreAccepted(t *testing.T) {
-	// The testbed sets the first three; io-threads differs on purpose.
-	differing := []string{"port", "bind", "dir", "io-threads"}
+	// The testbed sets the first four; io-threads differs on purpose.
+	differing := []string{"port", "bind", "dir", "save", "io-threads"}
 	for _, peer := range testbed.Peers() {
 		t.Run(string(peer), func(t *testing.T) {
 			reply := testbed.Connect(t, testbed.Start(t, peer).Addr()).Do("CONFIG", "GET", "*")

@@ -12,7 +12,7 @@ const (
 	maxIOThreads = 128
 )
 
-// effective lists the settings that Kith acts on. Defaults are Redis's, except for io-threads and save.
+// effective lists the settings that Kith acts on. Defaults are Redis's, except for io-threads.
 var effective = []group{
 	{"Server", []Setting{
 		{
@@ -61,9 +61,41 @@ var effective = []group{
 			doc:  "A file that holds the process id while the node runs.",
 		},
 		{
-			Name: "save",
+			Name: "enable-debug-command", initial: "no", access: atStartup,
+			kind: field(allowance, func(v *Values) *Allowance { return &v.EnableDebugCommand }),
+			doc:  "Who may send DEBUG; `local` means clients on loopback.",
+		},
+	}},
+	{"Snapshots", []Setting{
+		{
+			Name: "save", initial: "3600 1 300 100 60 10000",
 			kind: saveRules,
-			doc:  "Kith writes no snapshots. Rules are accepted at start-up, with a warning, and refused by CONFIG SET.",
+			doc:  "Save once this many seconds have passed and this many changes were made, and also when stopping; empty for never.",
+		},
+		{
+			Name: "dbfilename", initial: "dump.rdb", access: protected,
+			kind: field(fileName, func(v *Values) *string { return &v.DBFilename }),
+			doc:  "The dump file, in `dir`.",
+		},
+		{
+			Name: "rdbcompression", initial: "yes",
+			kind: field(yesNo, func(v *Values) *bool { return &v.RDBCompression }),
+			doc:  "Compress long strings in snapshots and in DUMP payloads.",
+		},
+		{
+			Name: "rdbchecksum", initial: "yes", access: atStartup,
+			kind: field(yesNo, func(v *Values) *bool { return &v.RDBChecksum }),
+			doc:  "Write a checksum at the end of a snapshot, and verify it when loading one.",
+		},
+		{
+			Name: "rdb-field-expiry-format", initial: "redis",
+			kind: field(fieldExpiryFormat, func(v *Values) *FieldExpiryFormat { return &v.RDBFieldExpiryFormat }),
+			doc:  "Whose format to use for a file or a DUMP payload in which hash fields expire: that of Redis 7.4 or of Valkey 9.",
+		},
+		{
+			Name: "stop-writes-on-bgsave-error", initial: "yes",
+			kind: field(yesNo, func(v *Values) *bool { return &v.StopWritesOnBGSaveError }),
+			doc:  "While there are `save` rules, refuse writes from a failed background save until the next that succeeds.",
 		},
 	}},
 	{"Clients", []Setting{

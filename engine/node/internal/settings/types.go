@@ -54,6 +54,13 @@ var (
 		}
 		return anyPath(s)
 	})
+	// The name of a file in dir.
+	fileName = text("file name", func(s string) error {
+		if s == "" || strings.ContainsAny(s, `/\`) {
+			return errors.New("it must be the name of a file, not a path")
+		}
+		return anyPath(s)
+	})
 )
 
 func anyPath(s string) error {

@@ -14,16 +14,23 @@ import (
 // Values is a snapshot of all settings. It is shared between goroutines and must not be changed.
 // Each field is described by its row in the table. Sizes are in bytes.
 type Values struct {
-	Port          int
-	Bind          []BindAddress
-	ProtectedMode bool
-	Dir           string // Absolute; see Path.
-	Databases     int    // Always 1 in cluster mode.
-	IOThreads     int
-	LogLevel      LogLevel
-	LogFile       string
-	PIDFile       string
-	Save          []SaveRule
+	Port               int
+	Bind               []BindAddress
+	ProtectedMode      bool
+	Dir                string // Absolute; see Path.
+	Databases          int    // Always 1 in cluster mode.
+	IOThreads          int
+	LogLevel           LogLevel
+	LogFile            string
+	PIDFile            string
+	EnableDebugCommand Allowance
+
+	Save                    []SaveRule
+	DBFilename              string
+	RDBCompression          bool
+	RDBChecksum             bool
+	RDBFieldExpiryFormat    FieldExpiryFormat
+	StopWritesOnBGSaveError bool
 
 	MaxClients              int
 	TCPKeepalive            time.Duration

@@ -176,6 +176,9 @@ func (e *Entry) Sync() {
 			e.worker.store.objectBytes.Add(int64(size - held.counted))
 			held.counted = size
 		}
+		if object, ok := held.Object.(Expiring); ok {
+			e.table.objects.setTimed(held, object.NextExpiry() != 0)
+		}
 		e.retime()
 	}
 }

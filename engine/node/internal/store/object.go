@@ -25,13 +25,25 @@ const handleBytes = 4
 
 // An objectList keeps a table's objects where the garbage collector can see them.
 type objectList struct {
-	held []heldObject
-	free []uint32
+	held  []heldObject
+	free  []uint32
+	timed int // How many of them have a member with a deadline.
 }
 
 type heldObject struct {
 	Object
-	counted int // The size that is included in the store's total.
+	counted int  // The size that is included in the store's total.
+	timed   bool // Whether it is included in the list's timed.
+}
+
+func (list *objectList) setTimed(held *heldObject, timed bool) {
+	switch {
+	case timed && !held.timed:
+		list.timed++
+	case held.timed && !timed:
+		list.timed--
+	}
+	held.timed = timed
 }
 
 func (x index) held(r record) *heldObject {
@@ -61,6 +73,7 @@ func (x index) release(r record) {
 	}
 	list, held := x.objects, x.held(r)
 	x.store.objectBytes.Add(-int64(held.counted))
+	list.setTimed(held, false)
 	*held = heldObject{}
 	if list.free = append(list.free, binary.LittleEndian.Uint32(r.value())); len(list.free) == len(list.held) {
 		x.objects = nil

@@ -69,3 +69,18 @@ func (e *Entry) Frequency() int {
 	}
 	return max(count, 0)
 }
+
+// SetIdleSeconds backdates an existing key's last use. It does nothing while frequency is tracked.
+func (e *Entry) SetIdleSeconds(idle int64) {
+	const longest = usageMask - 60 // Short of wrapping round to no time at all.
+	if w := e.worker; !w.Tracking.Frequency {
+		e.current().setUsage((w.second() - usage(min(idle, longest))) & usageMask)
+	}
+}
+
+// SetFrequency sets an existing key's counter of uses. It does nothing unless frequency is tracked.
+func (e *Entry) SetFrequency(count uint8) {
+	if w := e.worker; w.Tracking.Frequency {
+		e.current().setUsage(w.minute()<<8 | usage(count))
+	}
+}

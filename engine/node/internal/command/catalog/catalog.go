@@ -9,6 +9,9 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/clustercmd"
 	"github.com/kithdb/kith/engine/node/internal/command/configcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
+	"github.com/kithdb/kith/engine/node/internal/command/debugcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/dumpcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/functioncmd"
 	"github.com/kithdb/kith/engine/node/internal/command/geocmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hashcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hllcmd"
@@ -22,16 +25,21 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/tablecmd"
 	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
+	"github.com/kithdb/kith/engine/node/internal/persist"
 )
 
 // Install gives a new server every command that a node runs, and the parts that they depend on.
 func Install(s *command.Server) error {
 	servercmd.Install(s)
+	keeper := persist.Install(s)
+	debugcmd.Install(s, keeper)
 	s.Add(slices.Concat(
 		bitcmd.Commands,
 		clustercmd.Commands,
 		configcmd.Commands,
 		conncmd.Commands,
+		dumpcmd.Commands,
+		functioncmd.Commands,
 		geocmd.Commands,
 		hashcmd.Commands,
 		hllcmd.Commands,
@@ -45,5 +53,5 @@ func Install(s *command.Server) error {
 		tablecmd.Commands,
 		zsetcmd.Commands,
 	)...)
-	return nil
+	return keeper.LoadAtStart()
 }

@@ -55,6 +55,9 @@ set|client-output-buffer-limit|normal x 1 1
 get|client-output-buffer-limit
 set|save|1
 set|save|0 1
+set|save|60 1
+set|save|900 5 30 100
+get|save
 set|save||appendonly|no
 get|save|appendonly
 set|cluster-announce-hostname|a,b
@@ -88,7 +91,6 @@ func pairs(reply resp.Value) map[string]string {
 
 func TestRefusesWhatKithCannotDo(t *testing.T) {
 	commandtest.Start(t).Script(`
-		CONFIG SET save "60 1" -> -ERR CONFIG SET failed (possibly related to argument 'save') - Kith cannot write snapshots
 		CONFIG SET appendonly yes -> -ERR CONFIG SET failed (possibly related to argument 'appendonly') - Kith cannot keep an append-only file; remove the setting or set it to no
 		CONFIG SET requirepass secret -> -ERR CONFIG SET failed (possibly related to argument 'requirepass') - Kith cannot ask clients for a password; remove the setting
 		CONFIG SET port 1 -> -ERR CONFIG SET failed (possibly related to argument 'port') - can't set immutable config

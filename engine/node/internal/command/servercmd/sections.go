@@ -67,7 +67,6 @@ func residentBytes() (bytes int64, known bool) {
 
 func persistenceSection(r *command.Report) {
 	r.Flag("loading", r.Server.Restricted(command.Loading))
-	r.Number("rdb_changes_since_last_save", r.Stats().Changes)
 }
 
 func statsSection(r *command.Report) {

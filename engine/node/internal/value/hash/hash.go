@@ -56,7 +56,7 @@ func Open(entry *store.Entry, limits Limits) Hash {
 	var h Hash
 	switch object := entry.Object(); {
 	case object != nil:
-		h = View(object)
+		h = View(store.Value{Object: object})
 	case entry.Exists():
 		h.packed, h.inRecord = packed{entry.Bytes(), plainStride}, true
 	default:
@@ -64,14 +64,6 @@ func Open(entry *store.Entry, limits Limits) Hash {
 	}
 	h.entry, h.limits = entry, limits
 	return h
-}
-
-// View returns, only to be read, the hash in an object that needs no key: a snapshot's clone.
-func View(object store.Object) Hash {
-	if t, ok := object.(*table); ok {
-		return Hash{table: t}
-	}
-	return Hash{packed: object.(*timedPack).packed}
 }
 
 // Encoding returns the name that OBJECT ENCODING gives to the hash at entry.

@@ -211,7 +211,7 @@ func TestCloneKeepsItsOwnFieldsAndDeadlines(t *testing.T) {
 		for i := range n {
 			f.set(strconv.Itoa(i), "w", int64(5000-i))
 		}
-		if view := View(clone); contents(&view)["1"] != (modelField{"v", 8}) || view.Len() != n {
+		if view := View(store.Value{Object: clone}); contents(&view)["1"] != (modelField{"v", 8}) || view.Len() != n {
 			t.Fatalf("the clone has %d fields, with 1 = %v", view.Len(), contents(&view)["1"])
 		}
 		for due := int64(1); due <= n; due++ {

@@ -48,7 +48,7 @@ func Open(entry *store.Entry, limits Limits) Set {
 	s := Set{entry: entry, limits: limits}
 	switch object := entry.Object(); {
 	case object != nil:
-		s.table = View(object).table
+		s.table = object.(table).Dict
 	case entry.Form() == store.Intset:
 		s.ints, s.inRecord = entry.Bytes(), true
 	case entry.Exists():
@@ -56,9 +56,6 @@ func Open(entry *store.Entry, limits Limits) Set {
 	}
 	return s
 }
-
-// View returns, only to be read, the set in an object that needs no key: a snapshot's clone.
-func View(object store.Object) Set { return Set{table: object.(table).Dict} }
 
 // New returns an empty set that, once saved, replaces the value at entry, whatever its type. Until
 // then that value can still be read.

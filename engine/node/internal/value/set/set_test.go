@@ -168,7 +168,7 @@ func TestIntsetHasRedisLayout(t *testing.T) {
 func TestCloneKeepsItsOwnMembers(t *testing.T) {
 	f := newFixture(t, Limits{})
 	f.add("s", "a", "b")
-	clone := View(f.entry("s").Object().Clone())
+	clone := View(store.Value{Object: f.entry("s").Object().Clone()})
 	f.add("s", "c")
 	if got := sorted(clone.All); !slices.Equal(got, []string{"a", "b"}) {
 		t.Fatalf("the clone holds %q", got)

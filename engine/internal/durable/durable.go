@@ -1,0 +1,44 @@
+// Package durable replaces files so that, after a crash at any moment, a name holds either all of
+// its old content or all of the new.
+package durable
+
+import (
+	"crypto/rand"
+	"errors"
+	"os"
+	"path/filepath"
+)
+
+// Replace has fill write a temporary file beside path, syncs it, renames it to path and syncs the
+// directory. If it fails before the rename, path is untouched and the temporary file is gone.
+func Replace(path string, fill func(*os.File) error) error {
+	dir := filepath.Dir(path)
+	temporary := filepath.Join(dir, "temp-"+rand.Text()[:8]+filepath.Ext(path))
+	file, err := os.OpenFile(temporary, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o644)
+	if err != nil {
+		return err
+	}
+	if err = fill(file); err == nil {
+		err = file.Sync()
+	}
+	if closeErr := file.Close(); err == nil {
+		err = closeErr
+	}
+	if err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err != nil {
+		_ = os.Remove(temporary) // The first error is the one that explains.
+		return err
+	}
+	return SyncDir(dir)
+}
+
+// SyncDir makes the names in a directory durable, as syncing a file does its content.
+func SyncDir(path string) error {
+	dir, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
+}

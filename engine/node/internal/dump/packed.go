@@ -1,0 +1,115 @@
+package dump
+
+import (
+	"hash/maphash"
+	"math/bits"
+	"slices"
+
+	"github.com/kithdb/kith/codec/rdb/listpack"
+)
+
+const (
+	// maxAdoptedBytes is well within what every type allows its listpack, whatever the settings.
+	maxAdoptedBytes = 1 << 26
+	// buildBytes is room enough to build most packed values without allocating.
+	buildBytes = 16 << 10
+)
+
+// packed reads a listpack, or one of its forerunners, into the input buffer.
+func (d *Decoder) packed(read func(buf []byte) listpack.Listpack) listpack.Listpack {
+	d.input = read(d.input)
+	return d.input
+}
+
+func (d *Decoder) buildBuffer() []byte {
+	if d.built == nil {
+		d.built = make([]byte, buildBytes)
+	}
+	return d.built
+}
+
+// groups returns how many groups of stride elements lp has, and fails if some are left over.
+func (d *Decoder) groups(lp listpack.Listpack, stride int) int {
+	n := lp.Len()
+	if n%stride != 0 {
+		d.Failf("a listpack of %d elements does not divide into groups of %d", n, stride)
+		return 0
+	}
+	return n / stride
+}
+
+// A layout describes a packed collection: groups of stride elements, each led by a distinct name.
+type layout struct {
+	stride    int
+	maxGroups int
+	// The first bounded elements of each group may have at most maxBytes.
+	bounded, maxBytes int
+}
+
+// adoptable reports whether lp can be stored as it is: it is within the limits, repeats no name, and
+// has its integers stored as integers. If not, the caller builds the value element by element,
+// which either mends it or finds the fault.
+func (d *Decoder) adoptable(lp listpack.Listpack, groups int, l layout) bool {
+	if groups > l.maxGroups || len(lp) > maxAdoptedBytes {
+		return false
+	}
+	d.names.reset(groups)
+	var digits [listpack.MaxIntLen]byte
+	at := lp.First()
+	for range groups {
+		for i := range l.stride {
+			var e listpack.Element
+			e, at = lp.Read(at)
+			text := e.Bytes(digits[:])
+			_, storedAsInt := e.Int()
+			_, readsAsInt := listpack.Text(text).Int()
+			if storedAsInt != readsAsInt || i < l.bounded && len(text) > l.maxBytes || i == 0 && !d.names.add(text) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// A sieve proves names distinct by their hashes. It may take two that differ for the same.
+type sieve struct {
+	seed   maphash.Seed
+	hashes []uint64
+}
+
+func (s *sieve) reset(names int) {
+	if s.hashes == nil {
+		s.seed = maphash.MakeSeed()
+	}
+	size := 2 << bits.Len(uint(names))
+	s.hashes = slices.Grow(s.hashes[:0], size)[:size]
+	clear(s.hashes)
+}
+
+func (s *sieve) add(name []byte) (isNew bool) {
+	hash, mask := maphash.Bytes(s.seed, name), uint64(len(s.hashes)-1)
+	for at := hash & mask; s.hashes[at] != hash; at = (at + 1) & mask {
+		if s.hashes[at] == 0 {
+			s.hashes[at] = hash
+			return true
+		}
+	}
+	return false
+}
+
+// portable reports whether every peer reads lp alike. Redis and Valkey 9 disagree on the trailer of
+// an entry of exactly 2¹⁴-1, 2²¹-1 or 2²⁸-1 bytes, so a value with one is written element by element.
+func portable(lp listpack.Listpack) bool {
+	const head, smallest = 5, 1<<14 - 1
+	var digits [listpack.MaxIntLen]byte
+	for at := lp.First(); len(lp) > smallest && at != lp.End(); at = lp.Next(at) {
+		switch head + len(lp.Get(at).Bytes(digits[:])) {
+		case smallest, 1<<21 - 1, 1<<28 - 1:
+			return false
+		}
+	}
+	return true
+}
+
+// excerpt keeps a long name from filling an error.
+func excerpt(name []byte) string { return string(name[:min(len(name), 64)]) }
