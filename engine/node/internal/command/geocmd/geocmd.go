@@ -30,16 +30,8 @@ var Commands = []command.Spec{
 func add(c *command.Call) error {
 	var options zsetcmd.AddOptions
 	triples := c.Args[2:]
-	for ; len(triples) > 0; triples = triples[1:] {
-		if command.Is(triples[0], "nx") {
-			options.OnlyNew = true
-		} else if command.Is(triples[0], "xx") {
-			options.OnlyExisting = true
-		} else if command.Is(triples[0], "ch") {
-			options.CountChanged = true
-		} else {
-			break
-		}
+	for len(triples) > 0 && options.ParseBasic(triples[0]) {
+		triples = triples[1:]
 	}
 	if len(triples) == 0 || len(triples)%3 != 0 || options.OnlyNew && options.OnlyExisting {
 		return command.ErrSyntax

@@ -19,7 +19,7 @@ const (
 // AddOptions are the options of ZADD.
 type AddOptions struct {
 	OnlyNew, OnlyExisting bool // NX, XX
-	CountChanged          bool // CH
+	countChanged          bool // CH
 	onlyHigher, onlyLower bool // GT, LT
 	increment             bool // INCR
 }
@@ -55,15 +55,24 @@ func (o AddOptions) run(c *command.Call) error {
 	return Add(c, c.Args[1], elements, o)
 }
 
-// parse takes note of arg, and reports whether it is an option.
-func (o *AddOptions) parse(arg []byte) bool {
+// ParseBasic takes note of arg, and reports whether it is one of the options that GEOADD has too.
+func (o *AddOptions) ParseBasic(arg []byte) bool {
 	switch {
 	case command.Is(arg, "nx"):
 		o.OnlyNew = true
 	case command.Is(arg, "xx"):
 		o.OnlyExisting = true
 	case command.Is(arg, "ch"):
-		o.CountChanged = true
+		o.countChanged = true
+	default:
+		return false
+	}
+	return true
+}
+
+// parse is ParseBasic for all options.
+func (o *AddOptions) parse(arg []byte) bool {
+	switch {
 	case command.Is(arg, "gt"):
 		o.onlyHigher = true
 	case command.Is(arg, "lt"):
@@ -71,7 +80,7 @@ func (o *AddOptions) parse(arg []byte) bool {
 	case command.Is(arg, "incr"):
 		o.increment = true
 	default:
-		return false
+		return o.ParseBasic(arg)
 	}
 	return true
 }
@@ -119,7 +128,7 @@ func Add(c *command.Call, key []byte, elements []zset.Element, o AddOptions) err
 		c.Reply.Float(score)
 	case o.increment:
 		c.Reply.Null()
-	case o.CountChanged:
+	case o.countChanged:
 		c.Reply.Int(added + moved)
 	default:
 		c.Reply.Int(added)

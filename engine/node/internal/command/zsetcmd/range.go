@@ -37,8 +37,29 @@ func rangeStore(c *command.Call) error {
 	if err != nil {
 		return err
 	}
-	Store(c, c.Args[1], z.Elements(s), c.Command.Name)
+	elements := z.Elements(s)
+	if q.by != byRank || len(elements) <= limits(c).Entries {
+		unsignZeros(elements, q.direction, limits(c))
+	}
+	Store(c, c.Args[1], elements, c.Command.Name)
 	return nil
+}
+
+// unsignZeros turns -0 into 0 where Redis does. Unless it knows that a range is too long, it packs
+// the first elements of its copy until one does not fit, and packing loses the sign.
+func unsignZeros(elements []zset.Element, direction zset.Direction, limits zset.Limits) {
+	for i := range min(len(elements), limits.Entries) {
+		e := &elements[i]
+		if direction == zset.Descending {
+			e = &elements[len(elements)-1-i]
+		}
+		if len(e.Member) > limits.MemberBytes {
+			return
+		}
+		if e.Score == 0 {
+			e.Score = 0
+		}
+	}
 }
 
 // run finds the elements that args ask for: a key, two ends and options.

@@ -1,6 +1,9 @@
 package geohash
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Package math is often one unit off in the last place, which a stored distance would show. These
 // functions carry extra bits, and so round correctly for nearly every argument, as glibc's do.
@@ -65,8 +68,8 @@ func cosSeries(r wide) wide {
 
 // polynomial takes the coefficients from the constant one up.
 func polynomial(x float64, coefficients ...float64) (y float64) {
-	for i := len(coefficients) - 1; i >= 0; i-- {
-		y = math.FMA(y, x, coefficients[i])
+	for _, c := range slices.Backward(coefficients) {
+		y = math.FMA(y, x, c)
 	}
 	return y
 }
