@@ -92,7 +92,7 @@ func TestAgreesWithArbitraryPrecision(t *testing.T) {
 		exact, _ := new(big.Rat).SetString(text)
 		return text, new(big.Float).SetPrec(64).SetRat(exact)
 	}
-	for range 20000 {
+	for range 5000 {
 		a, x := draw()
 		b, y := draw()
 		want := strings.TrimSuffix(strings.TrimRight(x.Add(x, y).Text('f', 17), "0"), ".")

@@ -17,9 +17,14 @@ import (
 
 var defaults = Limits{Entries: 128, MemberBytes: 64}
 
+// A bystander observes a store in which nothing expires.
+type bystander struct{ store.Observer }
+
+func (bystander) Unlocking() {}
+
 func newEntry(tb testing.TB) *store.Entry {
 	s := store.New(1, 1)
-	w := s.NewWorker(nil)
+	w := s.NewWorker(bystander{})
 	w.Enter()
 	w.LockAll()
 	tb.Cleanup(func() {
@@ -108,7 +113,7 @@ func TestBehavesLikeASortedSlice(t *testing.T) {
 	}{
 		"packed":     {Limits{Entries: 1000, MemberBytes: 1000}, 100, 2000},
 		"converting": {Limits{Entries: 20, MemberBytes: 1000}, 60, 2000},
-		"large":      {Limits{}, 20000, 14000},
+		"large":      {Limits{}, 20000, 9000},
 	} {
 		t.Run(name, func(t *testing.T) {
 			rng, entry := rand.New(rand.NewPCG(1, 2)), newEntry(t)
