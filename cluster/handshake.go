@@ -126,6 +126,11 @@ func (s *State) admit(p, introducer *peer) {
 	s.ping(p)
 
 	if introducer == nil {
+		// One member on disk is enough to find the rest after a crash. With none, we would come
+		// back a stranger to nodes that go on counting us.
+		if !slices.ContainsFunc(s.peers, func(other *peer) bool { return other != p && other.isMember() }) {
+			s.SaveNow(s.now)
+		}
 		s.logf(slog.LevelInfo, "met node %v at %s", p, p.bus())
 		return
 	}

@@ -34,7 +34,7 @@ func (s *State) judgeHealth() {
 	w.anyFailing = false
 	for p := range s.everyone {
 		if !p.has(bus.FlagFailed) {
-			served += p.slots
+			served += p.Slots
 		}
 		if p.isFailing() {
 			w.anyFailing = true

@@ -14,6 +14,7 @@ type Node struct {
 	Primary bus.ID // Whom a replica follows. Zero for a primary, and until a replica has said.
 	Flags   bus.Flags
 	Epoch   uint64 // The config epoch: of two claims on a slot, the higher epoch wins.
+	Slots   int    // How many it owns.
 
 	Address
 	Names

@@ -228,10 +228,10 @@ func (s *State) loadSlots(p *peer, field string) error {
 		}
 		s.owners[slot] = p
 	}
-	if p.slots == 0 {
+	if p.Slots == 0 {
 		s.voters++
 	}
-	p.slots += int(last-first) + 1
+	p.Slots += int(last-first) + 1
 	return nil
 }
 

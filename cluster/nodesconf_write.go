@@ -82,8 +82,10 @@ func (s *State) appendColumns(dst []byte, p *peer, ranges []Range) []byte {
 
 func (s *State) rangesByOwner() map[*peer][]Range {
 	ranges := make(map[*peer][]Range, s.voters)
-	for r, owner := range runs(&s.owners) {
-		ranges[owner] = append(ranges[owner], r)
+	if s.voters > 0 {
+		for r, owner := range runs(&s.owners) {
+			ranges[owner] = append(ranges[owner], r)
+		}
 	}
 	return ranges
 }

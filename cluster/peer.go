@@ -14,10 +14,8 @@ const maxNodes = bus.Slots
 // A peer is an entry in the node table: a member, or a node on its way to becoming one.
 type peer struct {
 	Node
-	slots        int    // How many it owns.
-	offset       uint64 // Of its replication stream.
-	dialect      dialect
-	viewPosition uint16
+	offset  uint64 // Of its replication stream.
+	dialect dialect
 
 	// Joining.
 	joinBy     time.Time // When to give up on it. Zero for a member.
@@ -45,7 +43,7 @@ type peer struct {
 func (p *peer) isMember() bool { return p.joinBy.IsZero() }
 
 // isVoter reports whether p counts toward majorities.
-func (p *peer) isVoter() bool { return p.slots > 0 }
+func (p *peer) isVoter() bool { return p.Slots > 0 }
 
 func (p *peer) isFailing() bool { return p.has(bus.FlagSuspect | bus.FlagFailed) }
 

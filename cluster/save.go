@@ -6,8 +6,9 @@ import (
 )
 
 const (
-	// savePause spaces the saves that nothing waits for, so that a burst of changes shares one.
-	savePause = 50 * time.Millisecond
+	// saveDelay holds back a save that nothing waits for, so that a burst of changes shares it.
+	// What a crash loses in that time is other nodes' state, which they soon tell again.
+	saveDelay = 100 * time.Millisecond
 	// saveRetry is the wait after a failed save.
 	saveRetry = time.Second
 	// idleEpochDelay is how long the new epoch of a node without slots may wait for a heartbeat
@@ -23,7 +24,6 @@ type disk struct {
 	unsavedVote vote
 	writing     *checkpoint // Nil unless a save is in progress.
 	saveAt      deadline
-	restUntil   time.Time
 }
 
 // A checkpoint is what may be said aloud once a save has finished.
@@ -43,7 +43,7 @@ func (d *disk) release(slot uint16) {
 // SaveNow asks for a save without delay. It is the next Save among the effects.
 func (s *State) SaveNow(now time.Time) { s.disk.saveAt.by(now) }
 
-func (s *State) saveSoon() { s.disk.saveAt.by(later(s.now, s.disk.restUntil)) }
+func (s *State) saveSoon() { s.disk.saveAt.by(s.now.Add(saveDelay)) }
 
 // Unsaved returns the content of nodes.conf if the file may be out of date, and otherwise nil.
 // It is for a driver that is shutting down.
@@ -58,7 +58,7 @@ func (s *State) saveIfDue() {
 	d := &s.disk
 	if d.writing == nil && d.saveAt.fire(s.now) {
 		d.writing = &checkpoint{s.claimOf(s.myself), d.unsavedVote}
-		d.unsavedVote, d.restUntil = vote{}, s.now.Add(savePause)
+		d.unsavedVote = vote{}
 		s.out.Save = s.appendNodesConf(nil)
 	}
 }
@@ -72,8 +72,7 @@ func (s *State) Saved(now time.Time, err error) {
 	d.writing = nil
 	if err != nil {
 		s.logf(slog.LevelError, "cannot save the cluster's configuration, and will try again: %v", err)
-		d.restUntil = now.Add(saveRetry)
-		s.saveSoon()
+		d.saveAt.by(now.Add(saveRetry))
 		return
 	}
 	if saved.claim != d.durable {

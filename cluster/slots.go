@@ -23,7 +23,7 @@ type openSlot struct {
 
 func (s *State) claimOf(p *peer) claim {
 	c := claim{epoch: p.Epoch}
-	for slot, left := uint16(0), p.slots; left > 0; slot++ {
+	for slot, left := uint16(0), p.Slots; left > 0; slot++ {
 		if s.owners[slot] == p {
 			left--
 			if !s.disowned.Has(slot) {
@@ -38,16 +38,16 @@ func (s *State) claimOf(p *peer) claim {
 func (s *State) setOwner(slot uint16, p *peer) {
 	old := s.owners[slot]
 	if old != nil {
-		if old.slots--; old.slots == 0 {
+		if old.Slots--; old.Slots == 0 {
 			s.voters--
 		}
 	}
 	if p != nil {
-		if p.slots++; p.slots == 1 {
+		if p.Slots++; p.Slots == 1 {
 			s.voters++
 		}
 	}
-	s.owners[slot] = p
+	s.owners[slot], s.slotMap = p, nil
 	s.disowned.Remove(slot)
 	if old == s.myself {
 		s.disk.release(slot)
@@ -58,7 +58,7 @@ func (s *State) setOwner(slot uint16, p *peer) {
 }
 
 func (s *State) moveSlots(from, to *peer) {
-	for slot := uint16(0); from.slots > 0; slot++ {
+	for slot := uint16(0); from.Slots > 0; slot++ {
 		if s.owners[slot] == from {
 			s.setOwner(slot, to)
 		}
@@ -86,7 +86,7 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) {
 	}
 	// A slot that is no longer claimed has usually moved, and its new owner is about to say so.
 	// Freeing it meanwhile would take the cluster down, so it stays until anyone claims it.
-	if held+won < claimant.slots {
+	if held+won < claimant.Slots {
 		for slot, owner := range &s.owners {
 			if owner == claimant && !claimed.Has(uint16(slot)) {
 				s.disowned.Add(uint16(slot))
@@ -100,7 +100,7 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) {
 		s.logf(slog.LevelWarn, "lost %d slots to node %v, whose epoch %d is above our %d", fromMe, claimant, epoch, s.myself.Epoch)
 		s.SaveNow(s.now)
 	}
-	if fromMyPrimary > 0 && myPrimary.slots == 0 {
+	if fromMyPrimary > 0 && myPrimary.Slots == 0 {
 		s.setPrimary(s.myself, claimant.ID)
 		s.announce(0)
 	}

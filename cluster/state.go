@@ -35,10 +35,11 @@ type State struct {
 	currentEpoch  uint64
 	lastVoteEpoch uint64
 
-	disk   disk
-	news   news
-	health healthWatch
-	view   *View // Nil after a change.
+	disk    disk
+	news    news
+	health  healthWatch
+	view    *View    // Nil after a change.
+	slotMap *slotMap // Nil after a slot changes hands.
 
 	sent, received [bus.Types]uint64
 	// The frames being read and written, kept so that their memory is reused.
@@ -119,26 +120,6 @@ func (s *State) Flush(now time.Time, out *Effects) {
 
 	out.reset()
 	*out, s.out = s.out, *out
-}
-
-// View returns the cluster as this node now sees it.
-func (s *State) View() *View {
-	if s.view != nil {
-		return s.view
-	}
-	v := &View{health: s.health.verdict, nodes: make([]Node, 0, 1+len(s.peers))}
-	for p := range s.everyone {
-		v.nodes = append(v.nodes, p.Node)
-		p.viewPosition = uint16(len(v.nodes))
-	}
-	for slot, owner := range &s.owners {
-		if owner != nil {
-			v.owners[slot] = owner.viewPosition
-		}
-	}
-	v.index()
-	s.view = v
-	return v
 }
 
 // touched notes a change to the view that need not survive a restart.

@@ -24,11 +24,11 @@ func (s *State) Stats() Stats {
 		Sent: s.sent, Received: s.received,
 	}
 	for p := range s.everyone {
-		st.SlotsAssigned += p.slots
+		st.SlotsAssigned += p.Slots
 		if p.has(bus.FlagFailed) {
-			st.SlotsFailed += p.slots
+			st.SlotsFailed += p.Slots
 		} else if p.has(bus.FlagSuspect) {
-			st.SlotsSuspect += p.slots
+			st.SlotsSuspect += p.Slots
 		}
 	}
 	return st

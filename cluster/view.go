@@ -14,10 +14,10 @@ import (
 // read it without a lock. Callers must not modify the nodes that it returns.
 type View struct {
 	health Health
-	nodes  []Node // Myself first.
+	nodes  []Node // Myself, the other owners of slots, and the rest.
 	// owners and byID hold positions in nodes plus one, and zero for none. That keeps a view
 	// small and gives the garbage collector nothing to scan in them.
-	owners [bus.Slots]uint16
+	owners *[bus.Slots]uint16
 	byID   []uint16 // Open addressing by xxhash, at most half full.
 }
 
@@ -78,7 +78,7 @@ func (r Range) String() string {
 // Ranges yields each run of slots that have one owner, in ascending order.
 func (v *View) Ranges() iter.Seq2[Range, *Node] {
 	return func(yield func(Range, *Node) bool) {
-		for r, position := range runs(&v.owners) {
+		for r, position := range runs(v.owners) {
 			if !yield(r, v.at(position)) {
 				return
 			}
@@ -119,9 +119,53 @@ func (v *View) bucket(id bus.ID) *uint16 {
 	}
 }
 
-func (v *View) index() {
-	v.byID = make([]uint16, 2<<bits.Len(uint(len(v.nodes))))
-	for i := range v.nodes {
-		*v.bucket(v.nodes[i].ID) = uint16(i + 1)
+// A slotMap is the bulk of a view. Views share it for as long as no slot changes hands.
+type slotMap struct {
+	owners *[bus.Slots]uint16
+	first  []*peer // The nodes at the positions that owners refers to.
+}
+
+// View returns the cluster as this node now sees it.
+func (s *State) View() *View {
+	if s.view != nil {
+		return s.view
 	}
+	if s.slotMap == nil {
+		s.slotMap = s.mapSlots()
+	}
+	v := &View{
+		health: s.health.verdict, owners: s.slotMap.owners,
+		nodes: make([]Node, 0, len(s.byID)), byID: make([]uint16, 2<<bits.Len(uint(len(s.byID)))),
+	}
+	add := func(p *peer) {
+		v.nodes = append(v.nodes, p.Node)
+		*v.bucket(p.ID) = uint16(len(v.nodes))
+	}
+	for _, p := range s.slotMap.first {
+		add(p)
+	}
+	for _, p := range s.peers {
+		if !p.isVoter() {
+			add(p)
+		}
+	}
+	s.view = v
+	return v
+}
+
+func (s *State) mapSlots() *slotMap {
+	m := &slotMap{owners: new([bus.Slots]uint16), first: []*peer{s.myself}}
+	positions := map[*peer]uint16{s.myself: 1}
+	for r, owner := range runs(&s.owners) {
+		position := positions[owner]
+		if position == 0 {
+			m.first = append(m.first, owner)
+			position = uint16(len(m.first))
+			positions[owner] = position
+		}
+		for slot := r.First; slot <= r.Last; slot++ {
+			m.owners[slot] = position
+		}
+	}
+	return m
 }

@@ -93,6 +93,9 @@ type slotEvictor struct {
 
 // noteLosses runs on the bus loop. A slot that was merely unassigned keeps its keys, as in Redis.
 func (e *slotEvictor) noteLosses(old, current *cluster.View) {
+	if old.Myself().Slots == 0 {
+		return
+	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for slot := range uint16(bus.Slots) {
