@@ -8,9 +8,10 @@ import (
 	"github.com/kithdb/kith/codec/bus"
 )
 
-func (h *harness) fail(letter string) {
+// failPrimary has b report that a, d's primary, has failed.
+func (h *harness) failPrimary() {
 	f := h.from("b", bus.Fail)
-	f.Subject = id(letter)
+	f.Subject = id("a")
 	h.hear(f)
 }
 
@@ -32,7 +33,7 @@ func (h *harness) answer(request *bus.Frame) string {
 
 func TestAVoteIsSavedBeforeItIsSent(t *testing.T) {
 	h := member(t)
-	h.fail("a")
+	h.failPrimary()
 	equal(t, "sent before the save", types(h.hear(h.voteRequest(4))), "")
 	saved := string(h.effects.Save)
 	h.Saved(h.clock, nil)
@@ -57,10 +58,10 @@ func TestWhoGetsAVote(t *testing.T) {
 	}{
 		"healthy primary":   {func(*harness, *bus.Header) {}, ""},
 		"manual failover":   {func(_ *harness, r *bus.Header) { r.MessageFlags = bus.ForceAck }, "auth-ack"},
-		"past epoch":        {func(h *harness, r *bus.Header) { h.fail("a"); r.CurrentEpoch = 2 }, ""},
-		"not a replica":     {func(h *harness, r *bus.Header) { h.fail("a"); r.Primary = bus.ID{} }, ""},
-		"stale slots":       {func(h *harness, r *bus.Header) { h.fail("a"); r.Slots.Add(6000) }, "update"},
-		"we are not voters": {func(h *harness, r *bus.Header) { h.FlushSlots(h.clock); h.fail("a") }, ""},
+		"past epoch":        {func(h *harness, r *bus.Header) { h.failPrimary(); r.CurrentEpoch = 2 }, ""},
+		"not a replica":     {func(h *harness, r *bus.Header) { h.failPrimary(); r.Primary = bus.ID{} }, ""},
+		"stale slots":       {func(h *harness, r *bus.Header) { h.failPrimary(); r.Slots.Add(6000) }, "update"},
+		"we are not voters": {func(h *harness, _ *bus.Header) { h.FlushSlots(h.clock); h.failPrimary() }, ""},
 	} {
 		h := member(t)
 		request := h.voteRequest(4)

@@ -14,6 +14,10 @@ const (
 	// closed, so that idle connections cannot shut out a node that wants to join.
 	maxStrangers = 1024
 
+	// maxStrangerFrameBytes has room for a PING or MEET from the largest cluster. A stranger that
+	// begins a longer frame has its link closed.
+	maxStrangerFrameBytes = 256 << 10
+
 	// maxLinksFromPeer bounds the links that one member may hold to us. It has one, and for a
 	// moment also a handshake's, or one that died unnoticed. Beyond it the oldest is closed.
 	maxLinksFromPeer = 3
@@ -97,7 +101,10 @@ func (s *State) Closed(now time.Time, id LinkID) {
 // MaxFrameBytes returns the size of the largest frame worth gathering from a link. Only members
 // have reason to send large ones.
 func (s *State) MaxFrameBytes(id LinkID) int {
-	if l := s.links[id]; l != nil && l.peer != nil && l.peer.isMember() {
+	switch l := s.links[id]; {
+	case l == nil || l.peer == nil:
+		return maxStrangerFrameBytes
+	case l.peer.isMember():
 		return bus.MaxFrameBytes
 	}
 	return bus.MaxControlBytes

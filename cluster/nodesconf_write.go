@@ -35,9 +35,9 @@ func (s *State) AppendNodes(dst []byte, ipv6 bool) []byte {
 	return dst
 }
 
-// appendNodesConf writes only the fields that every server can load. The other names come back
+// nodesConf writes only the fields that every server can load. The other names come back
 // with each node's first heartbeat.
-func (s *State) appendNodesConf(dst []byte) []byte {
+func (s *State) nodesConf() (dst []byte) {
 	ranges := s.rangesByOwner()
 	for p := range s.everyone {
 		if p.isMember() {

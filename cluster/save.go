@@ -51,7 +51,7 @@ func (s *State) Unsaved() []byte {
 	if s.disk.writing == nil && s.disk.saveAt.at.IsZero() {
 		return nil
 	}
-	return s.appendNodesConf(nil)
+	return s.nodesConf()
 }
 
 func (s *State) saveIfDue() {
@@ -59,7 +59,7 @@ func (s *State) saveIfDue() {
 	if d.writing == nil && d.saveAt.fire(s.now) {
 		d.writing = &checkpoint{s.claimOf(s.myself), d.unsavedVote}
 		d.unsavedVote = vote{}
-		s.out.Save = s.appendNodesConf(nil)
+		s.out.Save = s.nodesConf()
 	}
 }
 

@@ -85,11 +85,11 @@ func holdingsOf(v *cluster.View, n *cluster.Node) string {
 	if !n.Primary.IsZero() {
 		return " follows " + nameOf(n.Primary)
 	}
-	text := fmt.Sprintf("@%d", n.Epoch)
+	words := []string{fmt.Sprintf("@%d", n.Epoch)}
 	for r, owner := range v.Ranges() {
 		if owner == n {
-			text += " " + r.String()
+			words = append(words, r.String())
 		}
 	}
-	return text
+	return strings.Join(words, " ")
 }

@@ -1,5 +1,7 @@
 package bus
 
+import "slices"
+
 // Append appends f's encoding to dst. The caller keeps f within [MaxControlBytes] or
 // [MaxFrameBytes], and below 65,536 gossip entries and extensions.
 func (f *Frame) Append(dst []byte) []byte {
@@ -48,7 +50,8 @@ func (f *Frame) Append(dst []byte) []byte {
 
 // extend appends n zero bytes to dst, and also returns them.
 func extend(dst []byte, n int) (whole, added []byte) {
-	whole = append(dst, make([]byte, n)...)
+	whole = slices.Grow(dst, n)[:len(dst)+n]
+	clear(whole[len(dst):])
 	return whole, whole[len(dst):]
 }
 

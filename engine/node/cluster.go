@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"sync"
-	"time"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
@@ -63,7 +62,7 @@ func memberSettings(v *settings.Values) engine.MemberSettings {
 		MaxLinkBacklogBytes: v.ClusterLinkSendbufLimit,
 		Config: cluster.Config{
 			NodeTimeout:         v.ClusterNodeTimeout,
-			BanTime:             time.Minute,
+			BanTime:             v.ClusterBlacklistTTL,
 			RequireFullCoverage: v.ClusterRequireFullCoverage,
 			Address: cluster.Address{
 				IP:      v.ClusterAnnounceIP,

@@ -36,7 +36,6 @@ var unsupported = []group{{"Refused unless off", []Setting{
 	{Name: "maxmemory-clients", initial: "0", kind: lacking("0%"), doc: "Kith cannot limit the memory of all clients together"},
 	{Name: "hash-seed", kind: lacking(), doc: "Kith always seeds its hash tables at random"},
 	{Name: "cluster-databases", initial: "1", kind: lacking(), doc: "Kith has one database in cluster mode"},
-	{Name: "cluster-blacklist-ttl", initial: "60", kind: lacking(), doc: "Kith always bans a forgotten node for a minute"},
 	{Name: "cluster-config-save-behavior", initial: "sync", kind: lacking(), doc: "Kith always saves its slots, epoch and votes before announcing them"},
 	{Name: "cluster-slot-stats-enabled", initial: "no", kind: lacking(), doc: "Kith keeps no statistics for each slot"},
 }}}

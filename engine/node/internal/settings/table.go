@@ -236,6 +236,11 @@ var effective = []group{
 			doc:  "Milliseconds without an answer before a node is suspected of having failed.",
 		},
 		{
+			Name: "cluster-blacklist-ttl", initial: "60",
+			kind: field(duration(time.Second, 0), func(v *Values) *time.Duration { return &v.ClusterBlacklistTTL }),
+			doc:  "How long gossip cannot bring back a node after CLUSTER FORGET.",
+		},
+		{
 			Name: "cluster-require-full-coverage", initial: "yes",
 			kind: field(yesNo, func(v *Values) *bool { return &v.ClusterRequireFullCoverage }),
 			doc:  "Count the cluster as down while any slot has no working owner.",
@@ -253,7 +258,7 @@ var effective = []group{
 		{
 			Name: "cluster-link-sendbuf-limit", initial: "0",
 			kind: field(anySize, func(v *Values) *int { return &v.ClusterLinkSendbufLimit }),
-			doc:  "How much may wait to be sent on a bus link before the link is reset; 0 leaves it to Kith's own bound.",
+			doc:  "How much may wait to be sent on a bus link before the link is reset; 0 means 256 MiB.",
 		},
 		{
 			Name: "cluster-preferred-endpoint-type", initial: "ip",

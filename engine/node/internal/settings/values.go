@@ -61,6 +61,7 @@ type Values struct {
 	ClusterConfigFile               string
 	ClusterPort                     int
 	ClusterNodeTimeout              time.Duration
+	ClusterBlacklistTTL             time.Duration
 	ClusterRequireFullCoverage      bool
 	ClusterAllowReadsWhenDown       bool
 	ClusterAllowPubsubshardWhenDown bool
