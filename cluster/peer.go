@@ -14,8 +14,9 @@ const maxNodes = bus.Slots
 // A peer is an entry in the node table: a member, or a node on its way to becoming one.
 type peer struct {
 	Node
-	offset  uint64 // Of its replication stream.
-	dialect dialect
+	slotsDigest uint64 // Of a claim that matched its slots exactly. Zero once those change.
+	offset      uint64 // Of its replication stream.
+	dialect     dialect
 
 	// Joining.
 	joinBy     time.Time // When to give up on it. Zero for a member.

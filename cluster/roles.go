@@ -27,13 +27,15 @@ func (s *State) takeRoleAndSlots(sender *peer, l *link, h *bus.Header) {
 	}
 	// A replica's claim below its primary's epoch is from before a failover. The two links to a
 	// node are not ordered with each other, so it can arrive after the news of it.
-	former := s.member(sender.Primary)
+	former, granted := s.member(sender.Primary), false
 	if former == nil || h.ConfigEpoch >= former.Epoch || *h.Slots == (bus.SlotSet{}) {
 		s.promote(sender, h.ConfigEpoch)
-		s.takeClaim(sender, h.ConfigEpoch, h.Slots)
+		granted = s.takeClaim(sender, h.ConfigEpoch, h.Slots)
 		s.resolveCollision(sender, h.ConfigEpoch)
 	}
-	s.correctClaim(sender, l, h.ConfigEpoch, h.Slots)
+	if !granted {
+		s.correctClaim(sender, l, h.ConfigEpoch, h.Slots)
+	}
 }
 
 // promote records that p is a primary whose epoch is at least the given one.

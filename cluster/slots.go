@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/kithdb/kith/codec/bus"
 )
 
@@ -38,11 +40,13 @@ func (s *State) claimOf(p *peer) claim {
 func (s *State) setOwner(slot uint16, p *peer) {
 	old := s.owners[slot]
 	if old != nil {
+		old.slotsDigest = 0
 		if old.Slots--; old.Slots == 0 {
 			s.voters--
 		}
 	}
 	if p != nil {
+		p.slotsDigest = 0
 		if p.Slots++; p.Slots == 1 {
 			s.voters++
 		}
@@ -65,8 +69,15 @@ func (s *State) moveSlots(from, to *peer) {
 	}
 }
 
-// takeClaim gives claimant each slot that is free or held under a lower epoch.
-func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) {
+// takeClaim gives claimant each slot that is free or held under a lower epoch, and reports
+// whether that leaves it with all that it claims.
+func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (granted bool) {
+	// Nearly every heartbeat repeats the last, and is spared a look at thousands of slots.
+	digest := xxhash.Sum64(claimed[:])
+	if digest == claimant.slotsDigest {
+		return true
+	}
+	granted, claimant.slotsDigest = true, 0
 	myPrimary := s.member(s.myself.Primary)
 	held, won, fromMe, fromMyPrimary := 0, 0, 0, 0
 	for slot := range claimed.All() {
@@ -82,6 +93,8 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) {
 			}
 			s.setOwner(slot, claimant)
 			won++
+		default:
+			granted = false
 		}
 	}
 	// A slot that is no longer claimed has usually moved, and its new owner is about to say so.
@@ -92,6 +105,8 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) {
 				s.disowned.Add(uint16(slot))
 			}
 		}
+	} else if granted {
+		claimant.slotsDigest = digest
 	}
 	if won > 0 {
 		s.changed()
@@ -104,6 +119,7 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) {
 		s.setPrimary(s.myself, claimant.ID)
 		s.announce(0)
 	}
+	return granted
 }
 
 // correctClaim sends an UPDATE about each owner that outranks a claim on its slots, and reports

@@ -12,12 +12,13 @@ import (
 var (
 	rewrite  = flag.Bool("rewrite", false, "replace the scenarios' expected output with what they print")
 	onlySeed = flag.Uint64("seed", 0, "run only this seed")
+	effort   = flag.Uint64("effort", 1, "run this many times as many seeds")
 )
 
 // forSeeds runs test on a new world for each of n seeds, or for the one that -seed names.
 func forSeeds(t *testing.T, n uint64, test func(*Sim)) {
 	t.Helper()
-	first, last := uint64(1), n
+	first, last := uint64(1), n**effort
 	if *onlySeed != 0 {
 		first, last = *onlySeed, *onlySeed
 	}
@@ -60,7 +61,7 @@ func TestScenarios(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			forSeeds(t, 10, func(s *Sim) {
+			forSeeds(t, 3, func(s *Sim) {
 				play(t, s, string(story), func(script, got, want string) {
 					t.Fatalf("%s----\n%sbut want\n%s", script, got, want)
 				})

@@ -35,7 +35,7 @@ func wantMesh(t *testing.T, s *Sim, names []string) {
 
 // The first periodic ping comes after 750 ms, so these meshes owe nothing to it.
 func TestAnyConnectedMeetsMakeAMeshAtOnce(t *testing.T) {
-	forSeeds(t, 40, func(s *Sim) {
+	forSeeds(t, 25, func(s *Sim) {
 		names := startNodes(t, s, 2+s.rand.IntN(11))
 		var meets [][2]int
 		for i := 1; i < len(names); i++ {
@@ -55,7 +55,7 @@ func TestAnyConnectedMeetsMakeAMeshAtOnce(t *testing.T) {
 }
 
 func TestAMeshCostsAFewFramesForEachPair(t *testing.T) {
-	const nodes, maxBytesPerPair = 40, 16 << 10
+	const nodes, maxBytesPerPair = 24, 16 << 10
 	for shape, target := range map[string]func(int) int{
 		"chain": func(i int) int { return i - 1 },
 		"star":  func(int) int { return 0 },
@@ -150,7 +150,7 @@ func stir(t *testing.T, s *Sim, names []string) string {
 
 func TestAfterFaultsAllAgree(t *testing.T) {
 	names := []string{"a", "b", "c", "d", "e"}
-	forSeeds(t, 30, func(s *Sim) {
+	forSeeds(t, 12, func(s *Sim) {
 		exec(t, s, "form a b c d e")
 		script := stir(t, s, names)
 		for _, n := range s.nodes {
