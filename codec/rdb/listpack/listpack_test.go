@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
+	"flag"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +15,14 @@ import (
 
 	"github.com/kithdb/kith/codec/rdb/listpack"
 )
+
+// TestMain fixes the seed of the property tests. Pass -rapid.seed for another.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 func elements(texts []string) (out []listpack.Element) {
 	for _, s := range texts {

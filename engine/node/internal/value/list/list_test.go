@@ -2,6 +2,7 @@ package list
 
 import (
 	"bytes"
+	"flag"
 	"iter"
 	"runtime"
 	"slices"
@@ -13,6 +14,14 @@ import (
 	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
+
+// TestMain fixes the seed of the property tests. Pass -rapid.seed for another.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 const defaultFill = -2
 

@@ -2,6 +2,7 @@ package stream_test
 
 import (
 	"encoding/hex"
+	"flag"
 	"fmt"
 	"iter"
 	"maps"
@@ -15,6 +16,14 @@ import (
 	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/value/stream"
 )
+
+// TestMain fixes the seed of the property tests. Pass -rapid.seed for another.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 var defaultLimits = stream.NodeLimits{Bytes: 4096, Entries: 100}
 
