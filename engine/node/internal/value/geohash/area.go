@@ -82,8 +82,7 @@ func Polygon(vertices []Point) Area {
 func (a *Area) Locate(p Point) (meters float64, inside bool) {
 	switch a.shape {
 	case circle:
-		// The cheap test spares most of the points outside; its margin is for rounding.
-		if meridianDistance(p, a.center) > a.reach+1 {
+		if a.farFromCircle(p) {
 			return 0, false
 		}
 		meters = Distance(a.center, p)
@@ -97,6 +96,19 @@ func (a *Area) Locate(p Point) (meters float64, inside bool) {
 		return 0, false
 	}
 	return Distance(a.center, p), true
+}
+
+// farFromCircle rules out most of the points that a search meets, without trigonometry.
+func (a *Area) farFromCircle(p Point) bool {
+	const margin = 1e-6 // Degrees, far more than any rounding error.
+	if p.Lat < a.southWest.Lat-margin || p.Lat > a.northEast.Lat+margin {
+		return true
+	}
+	if a.southWest.Lat <= -90 || a.northEast.Lat >= 90 {
+		return false // A circle around a pole holds every longitude.
+	}
+	dLon := math.Abs(p.Lon - a.center.Lon)
+	return min(dLon, 2*maxLon-dLon) > a.northEast.Lon-a.center.Lon+margin
 }
 
 // encloses reports whether a ray from p to the east crosses an odd number of edges.

@@ -77,6 +77,20 @@ func TestCoverHoldsEveryPointInside(t *testing.T) {
 	}
 }
 
+func TestACircleHoldsItsRim(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 5000 {
+		center, p := FromScore(float64(rng.Uint64N(1<<52))), FromScore(float64(rng.Uint64N(1<<52)))
+		if near := FromScore(center.Score() + float64(rng.Uint64N(1<<rng.IntN(48)))); rng.IntN(2) == 0 {
+			p = near
+		}
+		area := Circle(center, Distance(center, p), 1)
+		if _, inside := area.Locate(p); !inside {
+			t.Fatalf("%v is outside the circle through it around %v", p, center)
+		}
+	}
+}
+
 func BenchmarkDistance(b *testing.B) {
 	for b.Loop() {
 		Distance(Point{13.4, 52.5}, Point{2.35, 48.85})
