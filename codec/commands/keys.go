@@ -33,7 +33,7 @@ func (c *Command) appendMovableKeys(dst []int, args [][]byte) []int {
 	case sortKeys:
 		return appendSortKeys(dst, args)
 	case geoRadiusKeys:
-		return appendGeoRadiusKeys(dst, args, -c.Arity)
+		return appendGeoRadiusKeys(dst, args)
 	case streamKeys:
 		return appendStreamKeys(dst, args)
 	case migrateKeys:
@@ -124,7 +124,8 @@ func appendSortKeys(dst []int, args [][]byte) []int {
 }
 
 // appendGeoRadiusKeys reports only the last STORE or STOREDIST, since only that one is written.
-func appendGeoRadiusKeys(dst []int, args [][]byte, firstOption int) []int {
+func appendGeoRadiusKeys(dst []int, args [][]byte) []int {
+	const firstOption = 5 // GEORADIUS has its unit here, but Redis looks from here on in both commands.
 	store := 0
 	for i := firstOption; i+1 < len(args); i++ {
 		if isWord(args[i], "store") || isWord(args[i], "storedist") {
