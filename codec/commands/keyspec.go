@@ -74,8 +74,8 @@ func keysCountedAt(index int, flags KeyFlags) KeySpec {
 	return KeySpec{Flags: flags, Index: index, Counted: true, Step: 1}
 }
 
-func keyAfter(keyword string, searchFrom int, flags KeyFlags) KeySpec {
-	return KeySpec{Flags: flags, Index: searchFrom, Keyword: keyword, Step: 1}
+func destinationAfter(keyword string, searchFrom int) KeySpec {
+	return KeySpec{Flags: overwrites, Index: searchFrom, Keyword: keyword, Step: 1}
 }
 
 // fixed reports whether the number of arguments alone decides where the run's keys are.

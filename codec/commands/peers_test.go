@@ -37,7 +37,7 @@ func TestTableAgreesWithPeers(t *testing.T) {
 					checkDescription(t, c, info.Elems, conn.Do("COMMAND", "DOCS", c.Name).Elems[1])
 				}
 			}
-			checkSlots(t, conn)
+			checkSlots(conn)
 		})
 	}
 }
@@ -121,7 +121,7 @@ func checkKeys(t *testing.T, c *commands.Command, conn *testbed.Conn, peer testb
 	}
 }
 
-func checkSlots(t *testing.T, conn *testbed.Conn) {
+func checkSlots(conn *testbed.Conn) {
 	const alphabet = "{}ab\x00\x7f\x80\xff0123"
 	random := rand.New(rand.NewPCG(2, 2))
 	for n := range 400 {

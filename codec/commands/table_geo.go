@@ -38,8 +38,8 @@ var geoCommands = []*Command{
 			"[store(STORE=storekey:key1|STOREDIST=storedistkey:key2)]",
 		Keys: []KeySpec{
 			keyAt(1, reads),
-			keyAfter("STORE", 6, overwrites),
-			keyAfter("STOREDIST", 6, overwrites),
+			destinationAfter("STORE", 6),
+			destinationAfter("STOREDIST", 6),
 		},
 		keyFinder:       geoRadiusKeys,
 		DeprecatedSince: "6.2.0", ReplacedBy: "GEOSEARCH or GEOSEARCHSTORE",
@@ -62,8 +62,8 @@ var geoCommands = []*Command{
 			"[store(STORE=storekey:key1|STOREDIST=storedistkey:key2)]",
 		Keys: []KeySpec{
 			keyAt(1, reads),
-			keyAfter("STORE", 5, overwrites),
-			keyAfter("STOREDIST", 5, overwrites),
+			destinationAfter("STORE", 5),
+			destinationAfter("STOREDIST", 5),
 		},
 		keyFinder:       geoRadiusKeys,
 		DeprecatedSince: "6.2.0", ReplacedBy: "GEOSEARCH or GEOSEARCHSTORE",
