@@ -75,6 +75,9 @@ func (h *history) admitCommand(c Command) bool {
 	if h.misses && (name == "sort" || name == "sort_ro") && c.Has("BY") {
 		return false // SORT looks for the weights of a set's members in no particular order.
 	}
+	if h.misses && name == "bitcount" && len(c.Args) == 3 {
+		return false // Redis refuses a start without an end, so only the others look for the key.
+	}
 	for _, lifetime := range lifetimes(name, c) {
 		// Whether a TTL is greater than the same TTL set earlier depends on the time between them.
 		rival := func(earlier float64) bool { return math.Abs(earlier-lifetime) < longMillis }
