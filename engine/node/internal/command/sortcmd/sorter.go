@@ -1,12 +1,9 @@
 package sortcmd
 
 import (
-	"bytes"
-	"cmp"
 	"slices"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
-	"github.com/kithdb/kith/engine/node/internal/number"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/hash"
 	"github.com/kithdb/kith/engine/node/internal/value/list"
@@ -33,11 +30,9 @@ type text struct{ from, to int }
 
 type item struct {
 	element text
-	// weight is what ALPHA compares, and score what is compared without it.
-	weight   text
-	score    float64
-	weighed  bool
-	position int
+	// weight orders items of equal rank. Under ALPHA, one whose BY leads nowhere is weightless.
+	weight     text
+	weightless bool
 }
 
 func (s *sorter) bytes(t text) []byte { return s.texts[t.from:t.to] }
@@ -98,7 +93,7 @@ func (s *sorter) wanted(n int) (skip, count int) {
 }
 
 func (s *sorter) add(element []byte) {
-	s.items = append(s.items, item{element: s.keep(element), position: len(s.items)})
+	s.items = append(s.items, item{element: s.keep(element)})
 }
 
 // fetch returns what a pattern leads to, which is valid until the next fetch.
@@ -123,88 +118,4 @@ func (s *sorter) fetch(p *pattern, element []byte) (value []byte, found bool, er
 		return nil, false, command.Error("ERR values fetched by SORT exceed maximum allowed size (proto-max-bulk-len)")
 	}
 	return value, found, nil
-}
-
-// sort orders the items and drops those outside LIMIT.
-func (s *sorter) sort() error {
-	for i := range s.items {
-		if err := s.weigh(&s.items[i]); err != nil {
-			return err
-		}
-	}
-	from, n := s.window(len(s.items))
-	s.items = smallest(s.items, from+n, s.compare)[from:]
-	return nil
-}
-
-func (s *sorter) weigh(it *item) (err error) {
-	weight := s.bytes(it.element)
-	it.weight, it.weighed = it.element, true
-	if s.by != nil {
-		if weight, it.weighed, err = s.fetch(s.by, weight); err != nil {
-			return err
-		}
-	}
-	if !s.alpha {
-		var ok bool
-		if it.score, ok = number.ParseBound(weight); !ok { // A missing weight is empty, and so zero.
-			return command.Error("ERR One or more scores can't be converted into double")
-		}
-		return nil
-	}
-	if s.by != nil {
-		it.weight = s.keep(weight)
-	}
-	if !s.stores { // Redis collates a reply as C strings, and what it stores as bytes.
-		it.weight.to = it.weight.from + len(beforeNUL(weight))
-	}
-	return nil
-}
-
-// compare leaves no ties, so that a replica which repeats a STORE gets the same list.
-func (s *sorter) compare(a, b item) int {
-	var order int
-	switch {
-	case !s.alpha:
-		order = cmp.Compare(a.score, b.score)
-	case a.weighed == b.weighed:
-		order = bytes.Compare(s.bytes(a.weight), s.bytes(b.weight))
-	case a.weighed:
-		order = +1
-	default:
-		order = -1
-	}
-	if order == 0 && !s.alpha {
-		order = bytes.Compare(s.bytes(a.element), s.bytes(b.element))
-	}
-	switch {
-	case order != 0 && s.descending:
-		return -order
-	case order != 0:
-		return order
-	case s.typ == store.Set:
-		return bytes.Compare(s.bytes(a.element), s.bytes(b.element))
-	default:
-		return cmp.Compare(a.position, b.position)
-	}
-}
-
-// smallest returns the k smallest items in order, in O(n log k). It gathers candidates at the front,
-// and whenever it has twice as many as it needs it keeps the better half.
-func smallest(items []item, k int, compare func(a, b item) int) []item {
-	if k == 0 {
-		return nil
-	}
-	best, culled := items[:0], false
-	for _, it := range items {
-		if culled && compare(it, best[k-1]) > 0 {
-			continue
-		}
-		if best = append(best, it); len(best) == 2*k {
-			slices.SortFunc(best, compare)
-			best, culled = best[:k], true
-		}
-	}
-	slices.SortFunc(best, compare)
-	return best[:k]
 }

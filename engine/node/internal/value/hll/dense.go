@@ -34,19 +34,12 @@ func (s Sketch) raiseDense(index int, rank uint8) (changed bool) {
 	return true
 }
 
-func (s Sketch) tallyDense(h *histogram) {
-	// Neighbours tend to be equal, and increments of one counter cannot overlap, so use four.
-	var lanes [4]histogram
+func (s Sketch) tallyDense() histogram {
+	var t tally
 	for g := range groups {
-		a, b, c, d := unpack(s.group(g))
-		lanes[0][a]++
-		lanes[1][b]++
-		lanes[2][c]++
-		lanes[3][d]++
+		t.add(unpack(s.group(g)))
 	}
-	for rank := range h {
-		h[rank] = lanes[0][rank] + lanes[1][rank] + lanes[2][rank] + lanes[3][rank]
-	}
+	return t.sum()
 }
 
 func (s Sketch) mergeDense(ranks *[registers]uint8) {

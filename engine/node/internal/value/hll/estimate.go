@@ -6,6 +6,24 @@ import "math"
 // which the estimate ignores.
 type histogram [registerMask + 1]int
 
+// A tally builds a histogram four registers at a time. Neighbours tend to be equal and increments
+// of one counter cannot overlap, so each of the four has counters of its own.
+type tally [4]histogram
+
+func (t *tally) add(a, b, c, d uint8) {
+	t[0][a&registerMask]++
+	t[1][b&registerMask]++
+	t[2][c&registerMask]++
+	t[3][d&registerMask]++
+}
+
+func (t *tally) sum() (h histogram) {
+	for rank := range h {
+		h[rank] = t[0][rank] + t[1][rank] + t[2][rank] + t[3][rank]
+	}
+	return h
+}
+
 // estimate is the improved estimator of Otmar Ertl, "New cardinality estimation algorithms for
 // HyperLogLog sketches" (2017). Conversions to float64 in this file keep the compiler from fusing
 // a multiplication with an addition, which would round differently on arm64.

@@ -106,7 +106,7 @@ func (s Sketch) ForgetCount() { s[headerBytes-1] |= staleBit }
 func (s Sketch) Count() (int64, error) {
 	var h histogram
 	if s.Dense() {
-		s.tallyDense(&h)
+		h = s.tallyDense()
 	} else if err := s.eachRun(func(_ int, r run) { h[r.rank] += r.length }); err != nil {
 		return 0, err
 	}
@@ -140,10 +140,12 @@ func (u *Union) Include(s Sketch) error {
 
 // Count estimates the number of distinct elements in all the included sketches.
 func (u *Union) Count() int64 {
-	var h histogram
-	for _, rank := range &u.ranks {
-		h[rank]++
+	var t tally
+	for g := range groups {
+		r := u.ranks[4*g:][:4]
+		t.add(r[0], r[1], r[2], r[3])
 	}
+	h := t.sum()
 	return h.estimate()
 }
 
