@@ -61,7 +61,7 @@ func deliberateDifferences() []difference {
 		known("BITCOUNT takes a start without an end, as in Valkey.",
 			replies(`BITCOUNT `+word+` -?\d+$`, `:|-WRONGTYPE`, `-ERR syntax error`)),
 		known("SORT leaves a small sorted set packed. Redis unpacks it for good.",
-			replies(`OBJECT ENCODING|final encoding`, `"listpack"`, `"skiplist"`)),
+			replies(`OBJECT ENCODING \{t\}sortme|final encoding of "\{t\}sortme"`, `"listpack"`, `"skiplist"`)),
 		known("COMMAND GETKEYS reads the options of XREAD and XREADGROUP, as routing does, and refuses malformed ones. Redis takes whatever follows the word STREAMS.",
 			replies(`COMMAND GETKEYS(ANDFLAGS)? XREAD(GROUP)?`, `-ERR Invalid arguments`, `\[`)),
 		known("COMMAND GETKEYS gives only the destination that GEORADIUS writes, as in Valkey. Redis gives one for STORE and one for STOREDIST.",

@@ -30,6 +30,10 @@ const (
 
 	// lexicon begins the keys whose members all have the same score.
 	lexicon = "{t}lex"
+
+	// These are the only keys that may be sorted. SORT changes a sorted set's encoding in Redis, and
+	// excusing that for every key would hide real faults in encodings.
+	sortable, newList = "{t}sortme", "{t}new"
 )
 
 var bitFieldType = regexp.MustCompile(`^[iuIU]\d+$`)
@@ -74,6 +78,9 @@ func (h *history) admitCommand(c Command) bool {
 	})
 	if h.misses && (name == "sort" || name == "sort_ro") && c.Has("BY") {
 		return false // SORT looks for the weights of a set's members in no particular order.
+	}
+	if (name == "sort" || name == "sort_ro") && len(c.Args) > 1 && c.Arg(1) != sortable && c.Arg(1) != newList {
+		return false
 	}
 	if h.misses && name == "bitcount" && len(c.Args) == 3 {
 		return false // Redis refuses a start without an end, so only the others look for the key.
