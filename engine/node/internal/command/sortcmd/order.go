@@ -21,8 +21,7 @@ type ticket struct {
 
 // sort orders the items and drops those outside LIMIT.
 func (s *sorter) sort() error {
-	tickets := make([]ticket, len(s.items))
-	for i := range tickets {
+	for i := range s.items {
 		rank, err := s.weigh(&s.items[i])
 		if err != nil {
 			return err
@@ -30,20 +29,15 @@ func (s *sorter) sort() error {
 		if s.descending {
 			rank = ^rank
 		}
-		tickets[i] = ticket{rank, i}
+		s.result[i].rank = rank
 	}
-	from, n := s.window(len(tickets))
-	tickets = smallest(tickets, from+n, func(a, b ticket) int {
+	from, n := s.window(len(s.items))
+	s.result = smallest(s.result, from+n, func(a, b ticket) int {
 		if a.rank != b.rank {
 			return cmp.Compare(a.rank, b.rank)
 		}
 		return s.breakTie(a.item, b.item)
-	})
-	sorted := make([]item, n)
-	for i, t := range tickets[from:] {
-		sorted[i] = s.items[t.item]
-	}
-	s.items = sorted
+	})[from:]
 	return nil
 }
 

@@ -53,31 +53,38 @@ func run(c *command.Call) error {
 }
 
 func (s *sorter) reply() error {
-	s.call.Reply.Array(len(s.items) * max(len(s.gets), 1))
-	return s.output(func(value []byte, found bool) {
+	w := s.call.Reply
+	w.Array(len(s.result) * max(len(s.gets), 1))
+	if len(s.gets) == 0 {
+		for _, t := range s.result {
+			w.Bulk(s.element(t))
+		}
+		return nil
+	}
+	return s.follow(func(value []byte, found bool) {
 		if found {
-			s.call.Reply.Bulk(value)
+			w.Bulk(value)
 		} else {
-			s.call.Reply.Null()
+			w.Null()
 		}
 	})
 }
 
-// store gathers the whole result first, because a GET may read the key that it replaces.
 func (s *sorter) store() error {
-	var values []text
-	if err := s.output(func(value []byte, _ bool) { values = append(values, s.keep(value)) }); err != nil {
-		return err
+	if len(s.gets) > 0 {
+		if err := s.substitute(); err != nil {
+			return err
+		}
 	}
 	c := s.call
 	e := c.EditAny(s.destination)
 	existed := e.Delete()
-	if len(values) > 0 {
-		result := list.Open(e, list.Fill(c.Settings.ListMaxListpackSize))
-		for _, value := range values {
-			result.Push(list.Tail, s.bytes(value))
+	if len(s.result) > 0 {
+		stored := list.Open(e, list.Fill(c.Settings.ListMaxListpackSize))
+		for _, t := range s.result {
+			stored.Push(list.Tail, s.element(t))
 		}
-		result.Save()
+		stored.Save()
 		if existed {
 			e.TakeCreated() // A key that is overwritten is not new.
 		}
@@ -85,18 +92,26 @@ func (s *sorter) store() error {
 	} else if existed {
 		c.Changed(e, settings.EventGeneric, "del")
 	}
-	c.Reply.Int(int64(len(values)))
+	c.Reply.Int(int64(len(s.result)))
 	return nil
 }
 
-// output emits each element or, in its place, what each GET finds for it.
-func (s *sorter) output(emit func(value []byte, found bool)) error {
-	for _, it := range s.items {
-		if len(s.gets) == 0 {
-			emit(s.bytes(it.element), true)
-		}
+// substitute makes the result what the GETs find. That must be complete before anything is stored,
+// because a GET may read the destination.
+func (s *sorter) substitute() error {
+	var found sorter
+	if err := s.follow(func(value []byte, _ bool) { found.add(value) }); err != nil {
+		return err
+	}
+	s.items, s.result, s.texts = found.items, found.result, found.texts
+	return nil
+}
+
+// follow emits what each GET finds for each element of the result.
+func (s *sorter) follow(emit func(value []byte, found bool)) error {
+	for _, t := range s.result {
 		for i := range s.gets {
-			value, found, err := s.fetch(&s.gets[i], s.bytes(it.element))
+			value, found, err := s.fetch(&s.gets[i], s.element(t))
 			if err != nil {
 				return err
 			}

@@ -91,3 +91,15 @@ func TestFetchedValuesAreBounded(t *testing.T) {
 		EXISTS d -> :0
 	`)
 }
+
+func BenchmarkSortAndStore(b *testing.B) {
+	s, random := commandtest.Start(b), rand.New(rand.NewPCG(1, 1))
+	push := []string{"RPUSH", "l"}
+	for range 200_000 {
+		push = append(push, strconv.Itoa(random.IntN(1e9)))
+	}
+	s.Do(push...)
+	for b.Loop() {
+		s.Want(":200000", "SORT", "l", "STORE", "d")
+	}
+}

@@ -18,6 +18,8 @@ type sorter struct {
 	typ  store.Type
 
 	items []item
+	// result has a ticket for each item that is wanted, in order.
+	result []ticket
 	// texts holds every item's bytes, so that a million items give the collector nothing to trace.
 	texts []byte
 	// fetched counts the bytes that patterns have led to.
@@ -37,7 +39,12 @@ type item struct {
 
 func (s *sorter) bytes(t text) []byte { return s.texts[t.from:t.to] }
 
+func (s *sorter) element(t ticket) []byte { return s.bytes(s.items[t.item].element) }
+
 func (s *sorter) keep(b []byte) text {
+	if len(b) > cap(s.texts)-len(s.texts) {
+		s.texts = slices.Grow(s.texts, len(s.texts)+len(b)) // Append would grow it by only a quarter.
+	}
 	s.texts = append(s.texts, b...)
 	return text{len(s.texts) - len(b), len(s.texts)}
 }
@@ -58,7 +65,7 @@ func (s *sorter) load(source *store.Entry) error {
 			s.add(element.Bytes(s.digits))
 		}
 		if backwards {
-			slices.Reverse(s.items)
+			slices.Reverse(s.result)
 		}
 	case store.SortedSet:
 		z, direction := zset.Open(source), zset.Direction(backwards)
@@ -88,11 +95,12 @@ func (s *sorter) wanted(n int) (skip, count int) {
 	if s.unsorted {
 		skip, n = s.window(n)
 	}
-	s.items = make([]item, 0, n)
+	s.items, s.result = make([]item, 0, n), make([]ticket, 0, n)
 	return skip, n
 }
 
 func (s *sorter) add(element []byte) {
+	s.result = append(s.result, ticket{item: len(s.items)})
 	s.items = append(s.items, item{element: s.keep(element)})
 }
 
