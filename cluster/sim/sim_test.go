@@ -137,7 +137,7 @@ func stir(t *testing.T, s *Sim, names []string) string {
 		}
 		if s.node(a).state != nil {
 			steps = append(steps, "bump "+a, "meet "+a+" "+b)
-			if s.node(a).state.View().Owner(uint16(slot)) != nil { // Seize a slot.
+			if v := s.node(a).state.View(); v.Owner(uint16(slot)) != nil && v.Owner(uint16(slot)) != v.Myself() { // Seize it.
 				steps = append(steps, fmt.Sprintf("delslots %s %d-%d\naddslots %[1]s %[2]d-%[3]d\nbump %[1]s", a, slot, slot))
 			}
 		}
