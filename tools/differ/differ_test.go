@@ -42,6 +42,16 @@ func startRedis(t *testing.T, args ...string) *server {
 	return s
 }
 
+func TestKithAgreesWithRedis(t *testing.T) {
+	t.Parallel()
+	mustPass(t, "-peer redis-8 -partial=false -count 40000")
+}
+
+func TestKithAgreesWithValkey(t *testing.T) {
+	t.Parallel()
+	mustPass(t, "-peer valkey-9 -partial=false -count 10000 -seed 500")
+}
+
 // A tester that finds two copies of Redis to differ would blame Kith for its own faults.
 func TestRedisAgreesWithItself(t *testing.T) {
 	t.Parallel()
