@@ -45,6 +45,12 @@ func diverging(command, got, want string) judge.Exception {
 	return e
 }
 
+// after narrows a sign to the episodes in which its cause has been sent.
+func after(cause string, e judge.Exception) judge.Exception {
+	e.After = commandPattern(cause)
+	return e
+}
+
 func rewriting(command string, rewrite func(resp.Value) resp.Value) judge.Exception {
 	return judge.Exception{Where: commandPattern(command), Rewrite: rewrite}
 }

@@ -11,6 +11,7 @@ import (
 const (
 	fieldCommands = `H(P?EXPIRE(AT|TIME)?|P?TTL|PERSIST|GETDEL|GETEX|SETEX)`
 	geoSearches   = `GEORADIUS\w*|GEOSEARCH\w*`
+	pastDeadline  = `P?EXPIRE(AT)? ` + word + ` (-\d+|\d{1,10})|GETEX .* [EP]XAT \d{1,10}`
 	anyError      = `-`
 	word          = `(\S+|"([^"\\]|\\.)*")`
 )
@@ -42,8 +43,8 @@ func valkeyDifferences() []difference {
 		known("XREAD with `+` gives the last entry that exists in Redis, and nothing in Valkey if the last one added was deleted.",
 			diverging(`XREAD .* \+`, `%?\[`, ``)),
 		known("Valkey unpacks a sorted set before it adds a long member, even one that XX turns away. Redis does so afterwards, when a score of -0 has already become 0.",
-			diverging(`Z\w+|final value`, `.*[",]0\b`, `.*[",]-0\b`),
-			replies(`OBJECT ENCODING|final encoding`, `"listpack"`, `"skiplist"`)),
+			after(`Z\w+ .* -0(\.0)?`, diverging(`Z\w+|final value`, `.*[",]0\b`, `.*[",]-0\b`)),
+			after(`(Z|GEO)ADD .* XX`, replies(`OBJECT ENCODING|final encoding`, `"listpack"`, `"skiplist"`))),
 		known("SCAN with an unknown TYPE finds nothing in Redis, and is an error in Valkey.",
 			replies(`SCAN`, ``, `-ERR unknown type name`)),
 		known("GETEX checks its expiry before it looks for the key in Valkey, and afterwards in Redis.",
@@ -60,10 +61,10 @@ func valkeyDifferences() []difference {
 			rewriting(`XINFO (GROUPS|STREAM)`, without("lag")),
 			replies(`final group lags`, ``, ``)),
 		known("A deadline in the past raises `del` in Redis, after `set` for SET; Valkey raises `expired`, or nothing for a new key.",
-			replies(`.*`, event(`del`), event(`expired`)),
-			replies(`.*`, keyspaceEvent(`del`), ``), // The subscriber may have asked for one class and not the other.
-			replies(`.*`, event(`set|expire`), ``),
-			replies(`.*`, event(`hdel`), event(`hexpired?`))),
+			after(pastDeadline, replies(`.*`, event(`del`), event(`expired`))),
+			after(pastDeadline, replies(`.*`, keyspaceEvent(`del`), ``)), // The subscriber may have asked for one class and not the other.
+			after(`SET .* [EP]XAT 1`, replies(`.*`, event(`set|expire`), ``)),
+			after(fieldCommands, replies(`.*`, event(`hdel`), event(`hexpired?`)))),
 		known("Valkey removes expired fields only in the background, so a hash deleted before then raises no `hexpired`.",
 			replies(`.*`, `>?\["pmessage" "[^"]*" ("__keyevent@\d+__:hexpired" "\{t\}brief"|"__keyspace@\d+__:\{t\}brief" "hexpired")`, ``)),
 		known("They raise `keymiss` for different commands.",

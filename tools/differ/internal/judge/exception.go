@@ -2,8 +2,10 @@ package judge
 
 import (
 	"regexp"
+	"slices"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/tools/differ/internal/workload"
 )
 
 // An Exception is a known difference between two servers. It applies only where its pattern matches
@@ -12,6 +14,8 @@ type Exception struct {
 	Where *regexp.Regexp
 	// Got and Want excuse a mismatch if they match the subject's reply and the peer's.
 	Got, Want *regexp.Regexp
+	// After, if set, must also match some command up to that point: the cause of a later effect.
+	After *regexp.Regexp
 	// Diverges means that the two sides may hold different data after such a mismatch, which ends
 	// the comparison.
 	Diverges bool
@@ -20,9 +24,12 @@ type Exception struct {
 	Rewrite func(resp.Value) resp.Value
 }
 
-func (j Judge) excuse(m *Mismatch) *Exception {
+func (j Judge) excuse(m *Mismatch, played []workload.Command) *Exception {
 	for i, e := range j.Exceptions {
-		if e.Rewrite == nil && e.Where.MatchString(m.Where) && e.Got.MatchString(m.Got) && e.Want.MatchString(m.Want) {
+		if e.Rewrite != nil || !e.Where.MatchString(m.Where) || !e.Got.MatchString(m.Got) || !e.Want.MatchString(m.Want) {
+			continue
+		}
+		if e.After == nil || slices.ContainsFunc(played, func(c workload.Command) bool { return e.After.MatchString(c.String()) }) {
 			return &j.Exceptions[i]
 		}
 	}

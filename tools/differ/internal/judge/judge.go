@@ -60,7 +60,7 @@ func (j Judge) Compare(script []workload.Command, subject, peer player.Transcrip
 		if m == nil {
 			continue
 		}
-		switch exception := j.excuse(m); {
+		switch exception := j.excuse(m, script[:x.position+1]); {
 		case exception == nil:
 			return m, x.position
 		case exception.Diverges:
@@ -69,7 +69,7 @@ func (j Judge) Compare(script []workload.Command, subject, peer player.Transcrip
 	}
 	for _, d := range contents.Diff(subject.Contents, peer.Contents, slack) {
 		where := fmt.Sprintf("final %s of %q in database %d", d.Aspect, d.Key, d.Database)
-		if m := (&Mismatch{"final " + string(d.Aspect), where, d.Left, d.Right}); j.excuse(m) == nil {
+		if m := (&Mismatch{"final " + string(d.Aspect), where, d.Left, d.Right}); j.excuse(m, script) == nil {
 			return m, len(script)
 		}
 	}

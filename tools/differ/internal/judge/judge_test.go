@@ -90,6 +90,10 @@ func TestExceptionsExcuseOnlyWhatTheyMatch(t *testing.T) {
 	if m, _ := compare(Judge{Exceptions: []Exception{e}}, "GET a ; GET b", ":1 :1", ":2 :2"); m == nil || m.Where != "GET b" {
 		t.Errorf("got %+v, want a mismatch at GET b", m)
 	}
+	e.After = regexp.MustCompile(`^PING`)
+	if m, _ := compare(Judge{Exceptions: []Exception{e}}, "GET a ; PING", ":1 :0", ":2 :0"); m == nil {
+		t.Error("a mismatch was excused before its cause")
+	}
 	e.Diverges = true
 	if m, judged := compare(Judge{Exceptions: []Exception{e}}, "PING ; GET a ; GET b", ":0 :1 :1", ":0 :2 :2"); m != nil || judged != 1 {
 		t.Errorf("got %+v after %d commands, want the comparison to end after one", m, judged)
