@@ -8,7 +8,7 @@
 //
 // The commands come from internal/workload/families, and internal/workload/hazard.go keeps out those
 // whose outcome is a matter of luck. internal/judge/rules.go says which replies may vary and how.
-// The known differences between servers are in exceptions.go.
+// The known differences between servers are in deliberate.go and valkey.go.
 package main
 
 import (

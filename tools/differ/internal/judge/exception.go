@@ -12,8 +12,8 @@ import (
 // the command as it is printed, or the description of a final aspect of a key.
 type Exception struct {
 	Where *regexp.Regexp
-	// Got and Want excuse a mismatch if they match the subject's reply and the peer's.
-	Got, Want *regexp.Regexp
+	// Explains reports whether the difference accounts for the subject's reply and the peer's.
+	Explains func(got, want string) bool
 	// After, if set, must also match some command up to that point: the cause of a later effect.
 	After *regexp.Regexp
 	// Diverges means that the two sides may hold different data after such a mismatch, which ends
@@ -26,7 +26,7 @@ type Exception struct {
 
 func (j Judge) excuse(m *Mismatch, played []workload.Command) *Exception {
 	for i, e := range j.Exceptions {
-		if e.Rewrite != nil || !e.Where.MatchString(m.Where) || !e.Got.MatchString(m.Got) || !e.Want.MatchString(m.Want) {
+		if e.Rewrite != nil || !e.Where.MatchString(m.Where) || !e.Explains(m.Got, m.Want) {
 			continue
 		}
 		if e.After == nil || slices.ContainsFunc(played, func(c workload.Command) bool { return e.After.MatchString(c.String()) }) {

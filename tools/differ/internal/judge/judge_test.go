@@ -86,7 +86,7 @@ func TestRulesAllowNoMoreThanIsLeftOpen(t *testing.T) {
 }
 
 func TestExceptionsExcuseOnlyWhatTheyMatch(t *testing.T) {
-	e := Exception{Where: regexp.MustCompile(`^GET a`), Got: regexp.MustCompile(`^:1`), Want: regexp.MustCompile(`^:2`)}
+	e := Exception{Where: regexp.MustCompile(`^GET a`), Explains: func(got, want string) bool { return got == ":1" && want == ":2" }}
 	if m, _ := compare(Judge{Exceptions: []Exception{e}}, "GET a ; GET b", ":1 :1", ":2 :2"); m == nil || m.Where != "GET b" {
 		t.Errorf("got %+v, want a mismatch at GET b", m)
 	}

@@ -48,6 +48,7 @@ func Safe(steps []Step) bool {
 type history struct {
 	lifetimes []float64 // every relative TTL so far, in milliseconds
 	waiters   []Conn
+	previous  Command
 	swapped   bool
 	misses    bool // whether looking for a missing key is an event
 }
@@ -76,15 +77,13 @@ func (h *history) admitCommand(c Command) bool {
 	h.misses = h.misses || slices.ContainsFunc(c.After("notify-keyspace-events"), func(classes string) bool {
 		return name == "config|set" && strings.Contains(classes, "m")
 	})
-	if h.misses && (name == "sort" || name == "sort_ro") && c.Has("BY") {
-		return false // SORT looks for the weights of a set's members in no particular order.
-	}
-	if (name == "sort" || name == "sort_ro") && len(c.Args) > 1 && c.Arg(1) != sortable && c.Arg(1) != newList {
-		return false
-	}
 	if h.misses && name == "bitcount" && len(c.Args) == 3 {
 		return false // Redis refuses a start without an end, so only the others look for the key.
 	}
+	if (name == "sort" || name == "sort_ro") && !h.admitSort(c) {
+		return false
+	}
+	h.previous = c
 	for _, lifetime := range lifetimes(name, c) {
 		// Whether a TTL is greater than the same TTL set earlier depends on the time between them.
 		rival := func(earlier float64) bool { return math.Abs(earlier-lifetime) < longMillis }
@@ -94,6 +93,18 @@ func (h *history) admitCommand(c Command) bool {
 		h.lifetimes = append(h.lifetimes, lifetime)
 	}
 	return !hangs(name, c) && !exhausts(name, c) && !readsClock(name, c) && !undefined(name, c)
+}
+
+func (h *history) admitSort(c Command) bool {
+	if h.misses && c.Has("BY") {
+		return false // SORT looks for the weights of a set's members in no particular order.
+	}
+	for _, destination := range c.After("STORE") {
+		if len(h.waiters) > 0 && !slices.Equal(h.previous.Args, []string{"DEL", destination}) {
+			return false // Redis leaves a waiter asleep if SORT overwrites a value of another type.
+		}
+	}
+	return len(c.Args) == 1 || c.Arg(1) == sortable || c.Arg(1) == newList
 }
 
 // lifetimes returns the positive relative TTLs among a command's arguments, in milliseconds.

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/tools/differ/internal/judge"
+)
+
+// deliberateDifferences lists where Kith has chosen to answer otherwise than Redis 8. In each sign
+// Kith's reply comes first. An entry without signs concerns commands that are not generated.
+func deliberateDifferences() []difference {
+	const getKeys = `COMMAND GETKEYS(ANDFLAGS)? `
+	return []difference{
+		known("BITCOUNT takes a start without an end, because applications written for Valkey may send that.",
+			replies(`BITCOUNT `+word+` -?\d+$`, `:|-WRONGTYPE`, `-ERR syntax error`)),
+		known("For the same reason, the field-expiry commands of hashes take repeated options, XX with GT or LT, NX and XX in HSETEX, and deadlines after the year 4199.",
+			diverging(`HP?EXPIRE(AT)? `+word+` \d+ (NX NX|XX (XX|GT|LT)|GT (XX|GT)|LT (XX|LT))`, `\[`, `-ERR Mandatory argument FIELDS`),
+			diverging(`HGETEX `+word+` (PERSIST PERSIST|[EP]X(AT)? \d+ [EP]X(AT)?)`, `\[`, `-ERR Mandatory argument FIELDS`),
+			diverging(`HSETEX`, `:|-WRONGTYPE`, `-ERR (Only one of|unknown argument: (?i:[NX]X)$)`),
+			diverging(fieldCommands+` .* \d{11,}`, `\[|:|-WRONGTYPE`, `-ERR invalid expire time in`)),
+		known("LSET refuses any index that is out of range. Redis keeps only its low 32 bits, and so may overwrite another element.",
+			diverging(`LSET `+word+` -?\d{10,}`, `-ERR index out of range`, `\+OK`)),
+		known("PFADD changes nothing if it finds that the sketch is damaged, because an error should leave the data as it was. Redis keeps the elements that it had added by then."),
+		known("SORT leaves a small sorted set packed, because a read should not cost memory. Redis unpacks it for good.",
+			replies(`OBJECT ENCODING \{t\}sortme|final encoding of "\{t\}sortme"`, `"listpack"`, `"skiplist"`)),
+		known("SORT with STORE wakes a client that waits for the list even if the key held another type. Redis leaves it blocked beside a list that has elements."),
+		known("A distance that STOREDIST stores may differ in its last digits, because Redis takes sines from the machine's C library and Kith computes its own.",
+			after(`GEO\w+ .* STOREDIST`, judge.Exception{Where: commandPattern(`ZRANGE \{t\}found|final value of "\{t\}found"`), Explains: sameButForRounding})),
+		known("SRANDMEMBER, HRANDFIELD and ZRANDMEMBER with a negative count refuse to make a reply longer than `proto-max-bulk-len`. In Redis one such command can use all memory."),
+		known("CONFIG GET shows the `n` class of `notify-keyspace-events` beside `A`. Redis leaves it out, so that setting the value it shows would turn the class off.",
+			rewriting(`CONFIG GET`, withoutNewKeyClass)),
+		known("COMMAND GETKEYS reads the options of XREAD and XREADGROUP, as routing does, and refuses malformed ones. Redis takes whatever follows the word STREAMS.",
+			replies(getKeys+`XREAD(GROUP)?`, `-ERR Invalid arguments`, `\[`)),
+		known("COMMAND GETKEYS gives only the destination that GEORADIUS writes, as in Valkey. Redis gives one for STORE and one for STOREDIST.",
+			replies(getKeys+`GEORADIUS(BYMEMBER)? .*STORE(DIST)? (.* )?STORE(DIST)?`, `\[`, `\[`)),
+		known("COMMAND GETKEYS finds the key of a PFMERGE that has no sources. Redis calls that valid request invalid.",
+			replies(getKeys+`PFMERGE `+word+`$`, `\[`, `-ERR Invalid arguments`)),
+	}
+}
+
+// sameButForRounding reports whether two replies differ only beyond the twelfth digit of numbers.
+func sameButForRounding(got, want string) bool {
+	return slices.EqualFunc(strings.Fields(got), strings.Fields(want), func(a, b string) bool {
+		x, errX := strconv.ParseFloat(strings.Trim(a, `",]`), 64)
+		y, errY := strconv.ParseFloat(strings.Trim(b, `",]`), 64)
+		return a == b || (errX == nil && errY == nil && math.Abs(x-y) <= 1e-12*y)
+	})
+}
+
+func withoutNewKeyClass(v resp.Value) resp.Value {
+	if classes, ok := strings.CutPrefix(v.Text, "An"); ok {
+		v.Text = "A" + classes
+	}
+	return v
+}
