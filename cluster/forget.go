@@ -94,7 +94,7 @@ func (s *State) Reset(now time.Time, hard bool) {
 	}
 	me := s.myself
 	s.moveSlots(me, nil)
-	s.invitations, s.openSlots = nil, nil
+	s.invitations, s.migrations = nil, migrations{}
 	clear(s.bans)
 	if hard || !me.IsPrimary() {
 		me.Shard = s.newID()

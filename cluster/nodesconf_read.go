@@ -41,9 +41,9 @@ func (s *State) load(file []byte) error {
 			s.setPrimary(p, p.Primary)
 		}
 	}
-	for _, o := range s.openSlots {
-		if s.byID[o.other] == nil {
-			return fmt.Errorf("%w: slot %d is open to node %v, which has no line", ErrCorrupt, o.slot, o.other)
+	for slot, o := range s.migrations.open.all {
+		if s.byID[o.Other] == nil {
+			return fmt.Errorf("%w: slot %d is open to node %v, which has no line", ErrCorrupt, slot, o.Other)
 		}
 	}
 	return nil
@@ -204,12 +204,12 @@ func parseFlags(field string) (flags bus.Flags, ok bool) {
 
 func (s *State) loadSlots(p *peer, field string) error {
 	if inner, open := strings.CutPrefix(field, "["); open {
-		o, ok := parseOpenSlot(inner)
+		slot, o, ok := parseOpenSlot(inner)
 		if !ok {
 			return invalid("open slot", field)
 		}
 		if p == s.myself {
-			s.openSlots = append(s.openSlots, o)
+			s.migrations.mark(slot, o)
 		}
 		return nil
 	}
@@ -235,16 +235,15 @@ func (s *State) loadSlots(p *peer, field string) error {
 	return nil
 }
 
-func parseOpenSlot(text string) (o openSlot, ok bool) {
+func parseOpenSlot(text string) (slot uint16, o OpenSlot, ok bool) {
 	text, closed := strings.CutSuffix(text, "]")
-	slot, id, migrating := strings.Cut(text, migratingArrow)
+	number, id, migrating := strings.Cut(text, migratingArrow)
 	if !migrating {
-		slot, id, o.importing = strings.Cut(text, importingArrow)
+		number, id, o.Importing = strings.Cut(text, importingArrow)
 	}
-	var slotOK bool
-	o.slot, slotOK = parseSlot(slot)
-	o.other, ok = bus.ParseID(id)
-	return o, ok && slotOK && closed
+	slot, slotOK := parseSlot(number)
+	o.Other, ok = bus.ParseID(id)
+	return slot, o, ok && slotOK && closed
 }
 
 func parseSlot(text string) (uint16, bool) {

@@ -69,12 +69,12 @@ func (s *State) appendColumns(dst []byte, p *peer, ranges []Range) []byte {
 		dst = append(append(dst, ' '), r.String()...)
 	}
 	if p == s.myself {
-		for _, o := range s.openSlots {
+		for slot, o := range s.migrations.open.all {
 			arrow := migratingArrow
-			if o.importing {
+			if o.Importing {
 				arrow = importingArrow
 			}
-			dst = fmt.Appendf(dst, " [%d%s%s]", o.slot, arrow, o.other[:])
+			dst = fmt.Appendf(dst, " [%d%s%s]", slot, arrow, o.Other[:])
 		}
 	}
 	return append(dst, '\n')

@@ -106,7 +106,7 @@ func (s *State) remove(p *peer) {
 		return
 	}
 	s.moveSlots(p, nil)
-	s.openSlots = slices.DeleteFunc(s.openSlots, func(o openSlot) bool { return o.other == p.ID })
+	s.abandonMigrations(p)
 	s.changed()
 }
 

@@ -45,6 +45,7 @@ func (s *State) promote(p *peer, epoch uint64) {
 	}
 	if !p.Primary.IsZero() {
 		s.logf(slog.LevelInfo, "node %v is now a primary, with epoch %d", p, epoch)
+		s.inheritMigrations(p, epoch)
 	}
 	p.Flags, p.Primary, p.Epoch = p.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, epoch
 	s.observeEpoch(epoch)
@@ -98,7 +99,9 @@ func (s *State) setShard(p *peer, shard bus.ID) {
 	if p.Shard == shard {
 		return
 	}
-	p.Shard = shard
+	if p.Shard = shard; p == s.myself {
+		s.migrations = migrations{}
+	}
 	s.changed()
 	for replica := range s.everyone {
 		if replica.Primary == p.ID {

@@ -16,13 +16,6 @@ type claim struct {
 	slots bus.SlotSet
 }
 
-// An openSlot is one of this node's slots in the middle of a migration.
-type openSlot struct {
-	slot      uint16
-	importing bool
-	other     bus.ID
-}
-
 func (s *State) claimOf(p *peer) claim {
 	c := claim{epoch: p.Epoch}
 	for slot, left := uint16(0), p.Slots; left > 0; slot++ {
@@ -56,9 +49,7 @@ func (s *State) setOwner(slot uint16, p *peer) {
 	if old == s.myself {
 		s.disk.release(slot)
 	}
-	if old == s.myself || p == s.myself {
-		s.openSlots = slices.DeleteFunc(s.openSlots, func(o openSlot) bool { return o.slot == slot })
-	}
+	s.settleMigration(slot, p)
 }
 
 func (s *State) moveSlots(from, to *peer) {
@@ -78,6 +69,7 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 		return true
 	}
 	granted, claimant.slotsDigest = true, 0
+	s.defendArrivals(claimant, epoch, claimed)
 	myPrimary := s.member(s.myself.Primary)
 	held, won, fromMe, fromMyPrimary := 0, 0, 0, 0
 	for slot := range claimed.All() {

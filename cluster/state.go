@@ -30,7 +30,7 @@ type State struct {
 
 	owners        [bus.Slots]*peer
 	disowned      bus.SlotSet // Slots that their owner has stopped claiming.
-	openSlots     []openSlot
+	migrations    migrations
 	voters        int // Primaries that own slots.
 	currentEpoch  uint64
 	lastVoteEpoch uint64

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"iter"
+	"maps"
 	"math/bits"
 	"strconv"
 
@@ -19,6 +20,7 @@ type View struct {
 	// small and gives the garbage collector nothing to scan in them.
 	owners *[bus.Slots]uint16
 	byID   []uint16 // Open addressing by xxhash, at most half full.
+	open   openSlots
 }
 
 // Health says whether the cluster serves keys, and if not, why.
@@ -134,7 +136,7 @@ func (s *State) View() *View {
 		s.slotMap = s.mapSlots()
 	}
 	v := &View{
-		health: s.health.verdict, owners: s.slotMap.owners,
+		health: s.health.verdict, owners: s.slotMap.owners, open: maps.Clone(s.migrations.open),
 		nodes: make([]Node, 0, len(s.byID)), byID: make([]uint16, 2<<bits.Len(uint(len(s.byID)))),
 	}
 	add := func(p *peer) {

@@ -61,6 +61,8 @@ func describer(aspect string) func(*cluster.View) string {
 		return eachNode(" ", func(_ *cluster.View, n *cluster.Node) string { return troubleOf(n) })
 	case "slots":
 		return eachNode(", ", holdingsOf)
+	case "open":
+		return openSlotsOf
 	case "addresses":
 		return eachNode(", ", func(_ *cluster.View, n *cluster.Node) string { return " " + n.IP })
 	case "health":

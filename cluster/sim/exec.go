@@ -19,11 +19,12 @@ import (
 //	start a b ...       new nodes, each alone
 //	form a b ...        new nodes that share the slots evenly, under epochs 1, 2 ..., and have met
 //	run 10ms            let time pass
-//	show members        what each node believes: members, slots, addresses or health
+//	show members        what each node believes: members, slots, open, addresses or health
 //	log                 the warnings and published messages since the last log
 //
 //	meet a b            CLUSTER MEET on a; likewise forget a b
 //	addslots a 0-9      CLUSTER ADDSLOTSRANGE on a; likewise delslots
+//	setslot a 5 node b  CLUSTER SETSLOT on a; likewise migrating b, importing b and stable
 //	bump a              CLUSTER BUMPEPOCH
 //	reset a [hard]      CLUSTER RESET
 //	publish a news hi   PUBLISH
@@ -197,6 +198,8 @@ func (n *node) operate(verb string, args []string) error {
 			return n.state.AddSlots(s.now, slots)
 		}
 		return n.state.DeleteSlots(s.now, slots)
+	case verb == "setslot":
+		return n.setSlot(args)
 	case verb == "bump":
 		n.state.BumpEpoch(s.now)
 	case verb == "reset":
