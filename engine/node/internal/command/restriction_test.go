@@ -1,0 +1,60 @@
+package command_test
+
+import (
+	"errors"
+	"testing"
+
+	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
+)
+
+func TestRestrictionsRefuseByFlags(t *testing.T) {
+	s := commandtest.Start(t)
+	s.Script("MULTI\nSET k v")
+	s.Server.Impose(command.ReadOnly, "READONLY no")
+	s.Script(`
+		EXEC -> -EXECABORT Transaction discarded because of: READONLY no
+		SET k v -> -READONLY no
+		GET k -> nil
+	`)
+	s.Server.Impose(command.Loading, "LOADING wait")
+	s.Script("GET k -> -LOADING wait\nSELECT 0 -> +OK")
+	s.Server.Lift(command.ReadOnly | command.Loading)
+	s.Want("+OK", "SET", "k", "v")
+}
+
+func TestPausedWritesWaitInOrder(t *testing.T) {
+	s := commandtest.Start(t)
+	s.Server.Impose(command.PausedForFailover, "")
+	writer := s.Connect()
+	if err := writer.Client.SendRaw([]byte("PING\r\nSET k v\r\nGET k\r\n")); err != nil {
+		t.Fatal(err)
+	}
+	wantReceive(t, writer, "+PONG")
+	s.Want("nil", "GET", "k")
+	s.Server.Lift(command.PausedForFailover)
+	wantReceive(t, writer, "+OK")
+	wantReceive(t, writer, `"v"`)
+}
+
+func TestReplayedCommandsSeeKeysThatClientsDoNot(t *testing.T) {
+	s := commandtest.Start(t)
+	s.Server.Impose(command.Following, "")
+	s.Server.Impose(command.ReadOnly, "READONLY no")
+	var batch []resp.Request
+	for _, line := range []string{"SET old 1", "PEXPIREAT old 5", "INCR old", "MULTI", "COPY old new", "PERSIST new", "EXEC", "LPOP new", "DEL new"} {
+		request, _ := resp.SplitInline(nil, []byte(line))
+		batch = append(batch, request)
+	}
+	if n, err := s.Server.NewReplayer(0).Replay(batch, nil); n != len(batch)-1 || !errors.Is(err, command.ErrWrongType) {
+		t.Errorf("replayed %d of %d: %v", n, len(batch), err)
+	}
+	s.Script(`
+		MGET old new -> [nil "2"]
+		DBSIZE -> :2
+	`)
+	s.WantEffects()
+	s.Server.Lift(command.Following)
+	s.AwaitInfo("expired_keys", "1")
+}
