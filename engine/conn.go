@@ -2,6 +2,7 @@ package engine
 
 import (
 	"errors"
+	"net"
 	"net/netip"
 	"time"
 
@@ -60,6 +61,9 @@ func (c *Conn) Left() bool { return c.socket.PeerLeft() }
 
 // Close closes the connection once its replies have been sent. No further request is served.
 func (c *Conn) Close() { c.closing = true }
+
+// Abort closes the connection soon, and drops what has not been sent. Any goroutine may call it.
+func (c *Conn) Abort() { c.loop.Post(func() { c.socket.Abort(net.ErrClosed) }) }
 
 // Do runs f on the connection's loop, where it may use the connection as a session does, unless the
 // connection has closed by then. Any goroutine may call it.
@@ -182,6 +186,7 @@ func (e *connEvents) OnInput(data []byte) int {
 
 func (e *connEvents) OnDrain() {
 	c := (*Conn)(e)
+	c.output.endSend(nil)
 	c.run(func() { c.throttled = false })
 }
 

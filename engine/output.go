@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"errors"
+	"net"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -37,6 +38,8 @@ type OutputLimit struct {
 type output struct {
 	limit     OutputLimit    // Written under mu, for Push.
 	softTimer *reactor.Timer // Set while the backlog is over the soft limit.
+
+	sending chan<- error // Told when the backlog is gone, for Send.
 
 	holds    int // Calls of Withhold that have yet to be released.
 	withheld []byte
@@ -94,6 +97,33 @@ func (c *Conn) WritePushes() {
 		return
 	}
 	c.reply.Raw(pushes)
+}
+
+// Send writes encoded bytes, and returns once the socket has taken them all or has closed. It lets
+// one goroutine, which is not a loop, stream at the client's pace. No output limit applies to it.
+func (c *Conn) Send(data []byte) error {
+	sent := make(chan error, 1)
+	posted := c.loop.Post(func() {
+		c.socket.Write(data)
+		c.loop.bytesOut.Add(int64(len(data)))
+		switch c.output.sending = sent; {
+		case !c.socket.Open():
+			c.output.endSend(net.ErrClosed)
+		case c.socket.Backlog() == 0:
+			c.output.endSend(nil)
+		}
+	})
+	if !posted {
+		return net.ErrClosed
+	}
+	return <-sent
+}
+
+func (o *output) endSend(err error) {
+	if o.sending != nil {
+		o.sending <- err
+		o.sending = nil
+	}
 }
 
 // Withhold keeps everything that is written from leaving, and further batches from being served,
@@ -172,6 +202,7 @@ func (o *output) stopSoftTimer() {
 
 func (o *output) close() {
 	o.stopSoftTimer()
+	o.endSend(net.ErrClosed)
 	o.mu.Lock()
 	o.pushes, o.closed = nil, true
 	o.mu.Unlock()

@@ -90,9 +90,10 @@ type slotEvictor struct {
 	lost bus.SlotSet
 }
 
-// noteLosses runs on the bus loop. A slot that was merely unassigned keeps its keys, as in Redis.
+// noteLosses runs on the bus loop. A slot that was merely unassigned keeps its keys, as in Redis, and
+// a node that has become a replica keeps them all: its new primary may be able to carry on from them.
 func (e *slotEvictor) noteLosses(old, current *cluster.View) {
-	if old.Myself().Slots == 0 {
+	if old.Myself().Slots == 0 || !current.Myself().IsPrimary() {
 		return
 	}
 	e.mu.Lock()

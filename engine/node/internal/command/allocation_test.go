@@ -50,7 +50,9 @@ func TestGetAndSetAllocateNothing(t *testing.T) {
 
 func BenchmarkGet(b *testing.B) { benchmark(b, exchange(b, 64, getReply, "GET", "key")) }
 
-func BenchmarkSetExisting(b *testing.B) { benchmark(b, exchange(b, 64, "+OK\r\n", "SET", "key", "other")) }
+func BenchmarkSetExisting(b *testing.B) {
+	benchmark(b, exchange(b, 64, "+OK\r\n", "SET", "key", "other"))
+}
 
 // benchmark counts a whole pipeline as one operation, so that rare allocations do not round away.
 func benchmark(b *testing.B, roundTrip func()) {

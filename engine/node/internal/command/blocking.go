@@ -93,7 +93,7 @@ func (w *waiter) join(i *interest) {
 func (c *Call) Unblock(cl *Client, err error) (waiting bool) {
 	w := cl.waiter.Load()
 	if w == nil {
-		return false
+		return cl.interruptAwait(err)
 	}
 	c.Store.With(func() {
 		if waiting = !w.done; waiting {

@@ -1,7 +1,6 @@
 package command
 
 import (
-	"context"
 	"slices"
 	"strconv"
 	"sync/atomic"
@@ -161,27 +160,6 @@ func (c *Call) ReplyBool(yes bool) {
 	} else {
 		c.Reply.Int(0)
 	}
-}
-
-// Later answers with work, which may wait for the disk or for another loop. It runs off the loop while
-// the client is parked, so it must not use the Call or its arguments. In a transaction it runs at once.
-func (c *Call) Later(work func(reply *resp.Writer) error) error {
-	if !c.CanBlock() {
-		return work(c.Reply)
-	}
-	conn, reply := c.Client.Conn, &resp.Writer{RESP3: c.Reply.RESP3}
-	conn.Park()
-	c.Server.Go(func(context.Context) {
-		if err := work(reply); err != nil {
-			reply.Truncate(0)
-			reply.Error(replyText(err))
-		}
-		conn.Do(func() {
-			conn.Reply().Raw(reply.Bytes())
-			conn.Resume()
-		})
-	})
-	return nil
 }
 
 // enter takes the worker's gate. The caller defers leave.

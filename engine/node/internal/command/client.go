@@ -1,6 +1,7 @@
 package command
 
 import (
+	"context"
 	"sync/atomic"
 
 	"github.com/kithdb/kith/engine"
@@ -18,8 +19,10 @@ type Client struct {
 	Conn *engine.Conn
 	// What the client says about itself.
 	Name, LibraryName, LibraryVersion string
-	// Unpausable is for a replica, whose acknowledgements are what a pause waits for.
-	Unpausable bool
+	// IsReplica exempts the client from pauses, since its acknowledgements are what a pause waits for.
+	IsReplica bool
+	// ReadsFromReplica is set by READONLY: the client accepts stale data in place of a redirection.
+	ReadsFromReplica bool
 
 	call       *Call
 	db         int
@@ -29,7 +32,9 @@ type Client struct {
 	watching          map[*interest]struct{}
 	watchedKeyChanged atomic.Bool
 	waiter            atomic.Pointer[waiter]
+	endAwait          atomic.Pointer[context.CancelCauseFunc]
 	positions         [journalKinds]atomic.Int64
+	onClose           []func()
 }
 
 // Open implements [engine.Handler].
@@ -52,12 +57,18 @@ func (cl *Client) Close() {
 		cl.forgetWaiter()
 		cl.Reset()
 	})
+	for _, f := range cl.onClose {
+		f()
+	}
 	s := cl.call.Server
 	s.restrictions.forget(cl)
 	s.clientsMu.Lock()
 	defer s.clientsMu.Unlock()
 	delete(s.clients, cl.ID)
 }
+
+// OnClose has f called on the client's loop, with nothing locked, when its connection ends.
+func (cl *Client) OnClose(f func()) { cl.onClose = append(cl.onClose, f) }
 
 // FindClient returns the client with an ID, or nil. It may be another loop's.
 func (s *Server) FindClient(id int64) *Client {
@@ -73,7 +84,7 @@ func (cl *Client) Reset() {
 		cl.subscriber.UnsubscribeAll()
 	}
 	cl.SetRESP3(false)
-	cl.db, cl.Name = 0, ""
+	cl.db, cl.Name, cl.ReadsFromReplica = 0, "", false
 }
 
 // SetRESP3 chooses the protocol. Messages that are waiting in the old one are sent first.

@@ -76,6 +76,18 @@ type Unit struct {
 	FirstDB, LastDB int
 }
 
+// AppendTo appends the unit to a log in which db is selected, or none if it is negative.
+// Several commands are wrapped in a transaction.
+func (u Unit) AppendTo(log []byte, db int) []byte {
+	if db != u.FirstDB {
+		log = resp.AppendRequest(log, "SELECT", strconv.Itoa(u.FirstDB))
+	}
+	if u.Count == 1 {
+		return append(log, u.Commands...)
+	}
+	return resp.AppendRequest(append(resp.AppendRequest(log, "MULTI"), u.Commands...), "EXEC")
+}
+
 type effects struct {
 	unit Unit
 	// The running command has changed something, and has said how to repeat that.
@@ -91,6 +103,19 @@ func (c *Call) Effect(name string, args ...[]byte) {
 	if c.Journaling() {
 		c.effects.described = true
 		c.record(c.db, append(resp.Request{[]byte(name)}, args...))
+	}
+}
+
+// Relay passes a command that changes no data, such as PUBLISH, to the replicas alone.
+func (c *Call) Relay() {
+	j := &c.Server.journals
+	switch {
+	case j.byKind[Replication] == nil || c.replaying:
+	case c.inTransaction: // It keeps its place among the writes, even though the other journal gets it too.
+		c.record(c.db, c.Args)
+	default:
+		unit := Unit{Commands: resp.AppendRequest(nil, c.Args...), Count: 1, FirstDB: c.db, LastDB: c.db}
+		c.Client.positions[Replication].Store(j.byKind[Replication].Append(unit))
 	}
 }
 

@@ -68,6 +68,9 @@ func (s *Server) Go(work func(context.Context)) bool {
 	return true
 }
 
+// Context returns the context that Go gives to its work.
+func (s *Server) Context() context.Context { return s.working }
+
 // OnShutdown adds a step to an orderly stop. Steps run off the loops with writes paused, the last
 // added first. If one fails, the node carries on serving. Call it before serving.
 func (s *Server) OnShutdown(step func(ctx context.Context, options ShutdownOptions) error) {

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"context"
 	"errors"
 	"math/bits"
 	"sync"
@@ -23,18 +24,21 @@ const (
 	Stale                                  // Refuses all but commands with the stale flag.
 	Loading                                // Refuses all but commands with the loading flag.
 
-	PausedByClient    // Writes wait.
-	PausedForFailover // Writes wait.
-	PausedForShutdown // Writes wait.
-	PausedEntirely    // Everything waits.
+	PausedByClient      // Writes wait.
+	PausedForFailover   // Writes wait.
+	PausedForRoleChange // Writes wait.
+	PausedForShutdown   // Writes wait.
+	PausedEntirely      // Everything waits.
 
 	// Following refuses nothing. It says that a primary decides when keys expire or are evicted.
 	Following
 
 	restrictionCount = iota
-	paused           = PausedByClient | PausedForFailover | PausedForShutdown | PausedEntirely
+
+	// Paused is every restriction under which writes wait.
+	Paused = PausedByClient | PausedForFailover | PausedForRoleChange | PausedForShutdown | PausedEntirely
 	// frozen restrictions forbid the node to change the store by itself.
-	frozen = paused | Following | Loading
+	frozen = Paused | Following | Loading
 )
 
 // errPaused is never sent: the request stays in the client's input, to be tried again.
@@ -46,6 +50,7 @@ type restrictions struct {
 
 	mu      sync.Mutex
 	waiting map[*Client]struct{}
+	lifted  chan struct{} // Closed by the next Lift, if anyone waits for one.
 }
 
 // Impose starts a restriction, with the reply for commands that it refuses. Any goroutine may call it.
@@ -60,6 +65,10 @@ func (s *Server) Lift(r Restriction) {
 	t := &s.restrictions
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	if t.lifted != nil {
+		close(t.lifted)
+		t.lifted = nil
+	}
 	if lifted := Restriction(t.active.And(^uint32(r))) & r; lifted&frozen != 0 {
 		for cl := range t.waiting {
 			cl.Conn.Do(cl.Conn.Resume)
@@ -72,6 +81,27 @@ func (s *Server) Lift(r Restriction) {
 // Restricted reports whether any of these restrictions is in force.
 func (s *Server) Restricted(r Restriction) bool {
 	return Restriction(s.restrictions.active.Load())&r != 0
+}
+
+// AwaitLifted returns once none of these restrictions is in force, or ctx has ended.
+// It must not be called on a loop.
+func (s *Server) AwaitLifted(ctx context.Context, r Restriction) {
+	t := &s.restrictions
+	for ctx.Err() == nil {
+		t.mu.Lock()
+		if t.lifted == nil {
+			t.lifted = make(chan struct{})
+		}
+		lifted, active := t.lifted, s.Restricted(r)
+		t.mu.Unlock()
+		if !active {
+			return
+		}
+		select {
+		case <-lifted:
+		case <-ctx.Done():
+		}
+	}
 }
 
 // restriction returns why a command with these flags may not run now, or nil.
@@ -96,7 +126,7 @@ func (c *Call) restriction(spec *Spec, flags commands.Flags) error {
 	if refusing := active & applies; refusing != 0 {
 		return *t.replies[bits.TrailingZeros32(uint32(refusing))].Load()
 	}
-	if !c.Client.Unpausable && (active&PausedEntirely != 0 || active&paused != 0 && c.Client.mayWrite(spec)) {
+	if !c.Client.IsReplica && (active&PausedEntirely != 0 || active&Paused != 0 && c.Client.mayWrite(spec)) {
 		return errPaused
 	}
 	return nil

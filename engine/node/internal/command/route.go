@@ -5,7 +5,6 @@ import (
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/commands"
-	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
@@ -19,16 +18,24 @@ const (
 
 // SetView replaces the view of the cluster that commands are routed by. A server that has never
 // been given one is standalone.
-func (s *Server) SetView(view *cluster.View) { s.view.Store(view) }
+func (s *Server) SetView(view *cluster.View) {
+	for _, see := range s.viewers {
+		see(view)
+	}
+	s.view.Store(view)
+}
+
+// OnView shows f the present view, if there is one, and then each new one before any command is routed
+// by it. f runs on the bus loop, so it must not wait. Call OnView before serving.
+func (s *Server) OnView(f func(*cluster.View)) {
+	s.viewers = append(s.viewers, f)
+	if view := s.View(); view != nil {
+		f(view)
+	}
+}
 
 // View returns the view that commands are routed by, or nil if the server is standalone.
 func (s *Server) View() *cluster.View { return s.view.Load() }
-
-// IsPrimary reports whether the node is standalone or one of a cluster's primaries.
-func (s *Server) IsPrimary() bool {
-	view := s.View()
-	return view == nil || view.Myself().IsPrimary()
-}
 
 // Mode returns "cluster" or "standalone".
 func (c *Call) Mode() string {
@@ -60,11 +67,15 @@ func (c *Call) route(keys []store.Key, flags commands.Flags) error {
 			return err
 		}
 	}
-	if owner == view.Myself() {
+	if myself := view.Myself(); owner == myself || owner.ID == myself.Primary && c.mayUseReplica(flags) {
 		return nil
 	}
-	host, port := owner.Endpoint(c.EndpointType(), c.conn().LocalAddr().Addr().Is6())
+	host, port := owner.Endpoint(c.EndpointType(), c.author().Conn.LocalAddr().Addr().Is6())
 	return Error(fmt.Sprintf("MOVED %d %s:%d", slot, host, port))
+}
+
+func (c *Call) mayUseReplica(flags commands.Flags) bool {
+	return flags&commands.Write == 0 && (flags&commands.PubSub != 0 || c.author().ReadsFromReplica)
 }
 
 func (c *Call) refuseWhileDown(flags commands.Flags) error {
@@ -90,9 +101,10 @@ func (c *Call) EndpointType() cluster.EndpointType {
 	}[c.Settings.ClusterPreferredEndpointType]
 }
 
-func (c *Call) conn() *engine.Conn {
+// author returns the client that sent the command, which may belong to another loop.
+func (c *Call) author() *Client {
 	if c.retrying != nil {
-		return c.retrying.client.Conn
+		return c.retrying.client
 	}
-	return c.Client.Conn
+	return c.Client
 }

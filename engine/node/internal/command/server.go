@@ -32,6 +32,7 @@ type Server struct {
 	info  map[string][]func(*Report)
 
 	view         atomic.Pointer[cluster.View]
+	viewers      []func(*cluster.View)
 	restrictions restrictions
 	journals     journals
 	interests    interests

@@ -68,11 +68,25 @@ func (l *Live) Set(changes ...Change) error {
 			return &SetError{Name: strings.ToLower(c.Name), Err: err}
 		}
 	}
-	l.current.Store(&next)
-	for _, apply := range l.subscribers {
-		apply(&next)
-	}
+	l.publish(&next)
 	return nil
+}
+
+// Update is Set for a change that the node makes itself, as when a command gives it another primary.
+// change may assign to fields, but not alter what they point to.
+func (l *Live) Update(change func(*Values)) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	next := *l.Load()
+	change(&next)
+	l.publish(&next)
+}
+
+func (l *Live) publish(next *Values) {
+	l.current.Store(next)
+	for _, apply := range l.subscribers {
+		apply(next)
+	}
 }
 
 func checkNames(changes []Change) error {

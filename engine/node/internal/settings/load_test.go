@@ -104,7 +104,7 @@ func TestLoadNamesTheCause(t *testing.T) {
 		"requirepass hunter2":                    "requirepass: Kith cannot ask clients for a password; remove the setting",
 		"user default on #hunter2 ~*":            "Kith has no access control lists",
 		`rename-command FLUSHALL ""`:             "Kith cannot rename or hide commands",
-		"slaveof 127.0.0.1 6379":                 "slaveof: Kith cannot replicate",
+		"slaveof 127.0.0.1:6379":                 "give a host and a port, separated by a space",
 		"tls-port 6380":                          "Kith cannot speak TLS",
 		"daemonize yes":                          "Kith always runs in the foreground",
 		"cluster-databases 16":                   "Kith has one database in cluster mode",

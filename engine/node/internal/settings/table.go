@@ -98,6 +98,7 @@ var effective = []group{
 			doc:  "While there are `save` rules, refuse writes from a failed background save until the next that succeeds.",
 		},
 	}},
+	replication,
 	{"Clients", []Setting{
 		{
 			Name: "maxclients", initial: "10000",

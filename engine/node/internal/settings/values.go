@@ -32,6 +32,8 @@ type Values struct {
 	RDBFieldExpiryFormat    FieldExpiryFormat
 	StopWritesOnBGSaveError bool
 
+	Replication
+
 	MaxClients              int
 	TCPKeepalive            time.Duration
 	ProtoMaxBulkLen         int

@@ -82,7 +82,9 @@ func TestExpiryModes(t *testing.T) {
 	b.set("key", "v", start+1)
 	b.find("object").SetObject(Hash, &countdown{[]int64{start + 1, start + 9}})
 	b.SetNow(start + 5)
-	state := func() string { return fmt.Sprint(b.find("key").Exists(), b.find("object").Object().Size(), len(b.expired)) }
+	state := func() string {
+		return fmt.Sprint(b.find("key").Exists(), b.find("object").Object().Size(), len(b.expired))
+	}
 
 	for _, test := range []struct {
 		mode ExpiryMode

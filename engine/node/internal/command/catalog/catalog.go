@@ -26,12 +26,14 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/tablecmd"
 	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
 	"github.com/kithdb/kith/engine/node/internal/persist"
+	"github.com/kithdb/kith/engine/node/internal/repl"
 )
 
 // Install gives a new server every command that a node runs, and the parts that they depend on.
 func Install(s *command.Server) error {
 	servercmd.Install(s)
 	keeper := persist.Install(s)
+	repl.Install(s, keeper)
 	debugcmd.Install(s, keeper)
 	s.Add(slices.Concat(
 		bitcmd.Commands,

@@ -19,6 +19,12 @@ var Commands = clusterOnly([]command.Spec{
 	{Name: "cluster|reset", Run: reset, Scope: command.WholeStore},
 	{Name: "cluster|saveconfig", Run: saveConfig},
 
+	{Name: "cluster|replicate", Run: replicate, Scope: command.WholeStore},
+	{Name: "cluster|replicas", Run: replicas},
+	{Name: "cluster|slaves", Run: replicas},
+	{Name: "readonly", Run: readFromReplica(true)},
+	{Name: "readwrite", Run: readFromReplica(false)},
+
 	{Name: "cluster|addslots", Run: assign(listedSlots, adding)},
 	{Name: "cluster|addslotsrange", Run: assign(slotRanges, adding)},
 	{Name: "cluster|delslots", Run: assign(listedSlots, deleting)},
@@ -91,6 +97,12 @@ func inRedisWords(c *command.Call, err error) error {
 		return command.Error("ERR I tried hard but I can't forget myself...")
 	case errors.Is(err, cluster.ErrForgetPrimary):
 		return command.Error("ERR Can't forget my master!")
+	case errors.Is(err, cluster.ErrFollowMyself):
+		return command.Error("ERR Can't replicate myself")
+	case errors.Is(err, cluster.ErrFollowReplica):
+		return command.Error("ERR I can only replicate a master, not a replica.")
+	case errors.Is(err, cluster.ErrNotEmpty):
+		return command.Error("ERR To set a master the node must be empty and without assigned slots.")
 	case errors.Is(err, cluster.ErrNotAlone):
 		return command.Error("ERR The user can assign a config epoch only when the node does not know any other node.")
 	case errors.Is(err, cluster.ErrEpochSet):

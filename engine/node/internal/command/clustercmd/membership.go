@@ -57,6 +57,9 @@ func reset(c *command.Call) error {
 	if len(c.Args) == 3 && !hard && !command.Is(c.Args[2], "soft") {
 		return command.ErrSyntax
 	}
+	if !memberOf(c).View().Myself().IsPrimary() {
+		return resetReplica(c, hard)
+	}
 	if hasKeys(c) {
 		return command.Error("ERR CLUSTER RESET can't be called with master nodes containing keys")
 	}

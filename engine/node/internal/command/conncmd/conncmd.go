@@ -83,7 +83,7 @@ func hello(c *command.Call) error {
 	w.BulkString("mode")
 	w.BulkString(c.Mode())
 	w.BulkString("role")
-	if c.Server.IsPrimary() {
+	if !c.Server.Restricted(command.Following) {
 		w.BulkString("master")
 	} else {
 		w.BulkString("replica")

@@ -70,6 +70,8 @@ func publish(shard bool) command.Handler {
 			if err := member.Publish(message); err != nil {
 				return err
 			}
+		} else {
+			c.Relay() // In a cluster, replicas hear it on the bus.
 		}
 		c.Reply.Int(int64(c.Server.Deliver(message)))
 		return nil

@@ -17,7 +17,7 @@ var sections = []struct {
 	{"Memory", memorySection},
 	{"Persistence", persistenceSection},
 	{"Stats", statsSection},
-	{"Replication", replicationSection},
+	{"Replication", nil},
 	{"CPU", cpuSection},
 	{"Cluster", clusterSection},
 	{"Keyspace", keyspaceSection},

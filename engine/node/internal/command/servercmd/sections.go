@@ -90,14 +90,6 @@ func statsSection(r *command.Report) {
 	r.Number("client_output_buffer_limit_disconnections", traffic.OutputLimitCloses)
 }
 
-func replicationSection(r *command.Report) {
-	if r.Server.IsPrimary() {
-		r.Text("role", "master")
-	} else {
-		r.Text("role", "slave")
-	}
-}
-
 func cpuSection(r *command.Report) {
 	var usage unix.Rusage
 	if unix.Getrusage(unix.RUSAGE_SELF, &usage) == nil {

@@ -16,7 +16,9 @@ func Install(s *command.Server) {
 		command.Spec{Name: "shutdown", Run: shutdown},
 	)
 	for _, section := range sections {
-		s.AddInfo(section.title, section.write)
+		if section.write != nil {
+			s.AddInfo(section.title, section.write)
+		}
 	}
 }
 

@@ -57,6 +57,8 @@ func (t *trimming) finish(c *command.Call) error {
 	switch {
 	case t.Limit > 0 && !t.wanted:
 		return command.Error("ERR syntax error, LIMIT cannot be used without specifying a trimming strategy")
+	case c.Replaying(): // Redis turns "~" into "=" for its replicas, and leaves the LIMIT standing.
+		t.Limit = 0
 	case t.limited && !t.Approximate:
 		return command.Error("ERR syntax error, LIMIT cannot be used without the special ~ option")
 	case t.Approximate && !t.limited:

@@ -1,0 +1,68 @@
+package repl
+
+import (
+	"context"
+
+	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/node/internal/command"
+)
+
+func (m *Manager) wait(c *command.Call) error {
+	if m.server.Restricted(command.Following) {
+		return command.Error("ERR WAIT cannot be used with replica instances. Please also note that since Redis 4.0 " +
+			"if a replica is configured to be writable (which is not the default) writes to replicas are just local and are not propagated.")
+	}
+	wanted, err := command.Int(c.Args[1])
+	if err != nil {
+		return err
+	}
+	timeout, err := c.TimeoutMilliseconds(c.Args[2])
+	if err != nil {
+		return err
+	}
+	offset := c.Client.Position(command.Replication)
+	return c.Await(timeout, func(ctx context.Context, reply *resp.Writer) {
+		reply.Int(int64(m.AwaitReplicas(ctx, offset, int(wanted), Applied)))
+	})
+}
+
+// A Stage is how far a write has got on a replica.
+type Stage bool
+
+// The stages that a replica acknowledges.
+const (
+	Applied Stage = false
+	Synced  Stage = true // It is in the replica's append-only file, on disk.
+)
+
+// AwaitReplicas waits until so many replicas have brought the stream up to offset to a stage, or ctx
+// ends. It returns how many have.
+func (m *Manager) AwaitReplicas(ctx context.Context, offset int64, wanted int, stage Stage) (reached int) {
+	offset = min(offset, m.Offset()) // It may be from a stream that has since been forgotten.
+	_ = m.await(ctx, func() bool {
+		reached = m.count(func(r *replica) bool {
+			return r.state == online && !r.ackedAt.IsZero() && (stage == Applied && r.offset >= offset || r.synced >= max(offset, 1))
+		})
+		if reached < wanted {
+			m.backlog.probe(offset)
+		}
+		return reached >= wanted
+	})
+	return reached
+}
+
+// awaitReplicasForShutdown gives replicas a last chance to receive what only this node has.
+func (m *Manager) awaitReplicasForShutdown(ctx context.Context, options command.ShutdownOptions) error {
+	if options.Now {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, m.server.Settings.Load().ShutdownTimeout)
+	defer cancel()
+	offset := m.Offset()
+	lagging := func(r *replica) bool { return r.state == online && !r.ackedAt.IsZero() && r.offset < offset }
+	m.backlog.probe(offset)
+	if m.await(ctx, func() bool { return m.count(lagging) == 0 }) != nil {
+		m.server.Log.Warn("not every replica has caught up within shutdown-timeout")
+	}
+	return nil
+}
