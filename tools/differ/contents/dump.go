@@ -65,6 +65,9 @@ func (d *dumper) round(conn *wire.Conn) error {
 		if selected.IsError() && q.place.Database > 0 {
 			continue // A cluster has one database.
 		}
+		if reply.IsError() && q.place.Aspect == FieldDeadlines && strings.HasPrefix(reply.Text, "ERR unknown command") {
+			continue // Fields cannot expire in Redis 7.0 or Valkey 8.
+		}
 		if reply.IsError() {
 			return fmt.Errorf("cannot read the contents: %q was refused: %s", q.args, reply.Text)
 		}
