@@ -16,9 +16,12 @@ func TestStoppedServerLeavesNothingBehind(t *testing.T) {
 		return len(entries)
 	}
 	use := func(t *testing.T) {
-		server, address := serve(t, toy)
-		connect(t, address).send("FILL 20000000\r\n")
-		await(t, "output is queued", func() bool { return server.Stats().BytesOut > 0 })
+		overEachTransport(t, func(t *testing.T, over transport) {
+			server, address := over.serve(t, toy)
+			transport{}.connect(t, address) // With TLS, this one stays in its handshake.
+			over.connect(t, address).send("FILL 20000000\r\n")
+			await(t, "output is queued", func() bool { return server.Stats().BytesOut > 0 })
+		})
 	}
 	t.Run("to start Go's own poller", use)
 

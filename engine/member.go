@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -65,6 +66,9 @@ type MemberSettings struct {
 	// MaxLinkBacklogBytes is how much unsent output a link may have before it is closed. Zero
 	// means 256 MiB.
 	MaxLinkBacklogBytes int
+	// TLSConfig, unless nil, secures the links that the member dials and those that it accepts. A
+	// new one applies to later links, but a member cannot change between having one and having none.
+	TLSConfig *tls.Config
 }
 
 // OpenMember locks and loads nodes.conf, or creates it for a new node. On success the member
@@ -118,14 +122,21 @@ func (m *Member) start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger)
 	})
 	<-ready
 	close(m.started)
+	admit := func(socket net.Conn) {
+		if err := loop.Adopt(socket, &busLink{member: m}); err != nil {
+			log.Warn("cannot serve a connection to the cluster bus", "err", err)
+		}
+	}
 	for _, listener := range m.config.Listeners {
-		r.Accept(listener, func(socket net.Conn) {
-			if err := loop.Adopt(socket, &busLink{member: m}); err != nil {
-				log.Warn("cannot serve a connection to the cluster bus", "err", err)
-			}
-		})
+		if m.tlsConfig() != nil {
+			r.AcceptTLS(listener, m.tlsConfig, admit)
+		} else {
+			r.Accept(listener, admit)
+		}
 	}
 }
+
+func (m *Member) tlsConfig() *tls.Config { return m.settings.Load().TLSConfig }
 
 // close saves what is unsaved and releases the file. The bus loop has stopped, or never started.
 func (m *Member) close() error {
@@ -191,6 +202,9 @@ func (m *Member) Save() error {
 func (m *Member) Configure(settings MemberSettings) error {
 	if err := settings.Validate(); err != nil {
 		return err
+	}
+	if (settings.TLSConfig == nil) != (m.tlsConfig() == nil) {
+		return errors.New("cannot turn the bus's TLS on or off without a restart")
 	}
 	if old := m.settings.Swap(&settings); *old == settings || m.loop.Load() == nil {
 		return nil // If the member has yet to start, it will read them then.

@@ -39,7 +39,7 @@ func (m *Member) dial(d cluster.Dial) {
 			dialer.LocalAddr = &net.TCPAddr{IP: source.AsSlice()}
 		}
 	}
-	m.loop.Load().Dial(ctx, dialer, d.Address, l)
+	m.loop.Load().Dial(ctx, dialer, m.tlsConfig(), d.Address, l)
 }
 
 // sourceFor returns the address to dial target from, or the zero one to let the kernel choose.

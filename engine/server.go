@@ -62,8 +62,8 @@ func ListenAndServe(address string, handler Handler) error {
 	return (&Server{Handler: handler}).Serve(context.Background(), listener)
 }
 
-// Serve accepts clients on TCP or unix listeners until ctx is done. Then it closes the listeners,
-// sends the replies that are owed, closes every connection and returns nil.
+// Serve accepts clients on TCP listeners, unix ones and those of [TLSListener] until ctx is done.
+// Then it closes them, sends the replies that are owed, closes every connection and returns nil.
 func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err error) {
 	closeListeners := func() {
 		for _, listener := range listeners {
@@ -93,7 +93,7 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err erro
 	}
 	s.loops.Store(&loops)
 	for _, listener := range listeners {
-		r.Accept(listener, s.admit)
+		accept(r, listener, s.admit)
 	}
 
 	<-ctx.Done()

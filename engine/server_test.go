@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -14,10 +15,11 @@ import (
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/tools/testbed"
 )
 
 // toy has one command for each thing that a handler can do.
-func toy(c *engine.Conn, request resp.Request) {
+var toy engine.HandlerFunc = func(c *engine.Conn, request resp.Request) {
 	w := c.Reply()
 	switch string(request[0]) {
 	case "ECHO":
@@ -53,11 +55,23 @@ func toy(c *engine.Conn, request resp.Request) {
 	}
 }
 
-func serve(t *testing.T, handler engine.HandlerFunc) (*engine.Server, string) {
+// A transport is plain TCP, or TLS with this configuration on both sides.
+type transport struct{ config *tls.Config }
+
+func overEachTransport(t *testing.T, test func(*testing.T, transport)) {
+	t.Helper()
+	t.Run("plain", func(t *testing.T) { test(t, transport{}) })
+	t.Run("TLS", func(t *testing.T) { test(t, transport{testbed.NewAuthority(t).Config()}) })
+}
+
+func (over transport) serve(t *testing.T, handler engine.Handler) (*engine.Server, string) {
 	t.Helper()
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
+	}
+	if over.config != nil {
+		listener = engine.TLSListener(listener, over.config)
 	}
 	server := &engine.Server{Handler: handler, Loops: 2, Logger: slog.New(slog.DiscardHandler)}
 	ctx, stop := context.WithCancel(context.Background())
@@ -72,13 +86,18 @@ func serve(t *testing.T, handler engine.HandlerFunc) (*engine.Server, string) {
 	return server, listener.Addr().String()
 }
 
+type halfCloser interface {
+	net.Conn
+	CloseWrite() error
+}
+
 type wire struct {
-	*net.TCPConn
+	halfCloser
 	t       *testing.T
 	replies *resp.Reader
 }
 
-func connect(t *testing.T, address string) wire {
+func (over transport) connect(t *testing.T, address string) wire {
 	t.Helper()
 	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", address)
 	if err != nil {
@@ -86,6 +105,11 @@ func connect(t *testing.T, address string) wire {
 	}
 	t.Cleanup(func() { _ = conn.Close() })
 	_ = conn.SetDeadline(time.Now().Add(time.Minute))
+	if over.config != nil {
+		secured := tls.Client(conn, over.config)
+		noError(t, secured.HandshakeContext(t.Context()))
+		return wire{secured, t, resp.NewReader(secured)}
+	}
 	tcp, _ := conn.(*net.TCPConn)
 	return wire{tcp, t, resp.NewReader(conn)}
 }
@@ -131,135 +155,154 @@ func await(t *testing.T, what string, holds func() bool) {
 }
 
 func TestPipelineKeepsItsOrderAcrossParking(t *testing.T) {
-	_, address := serve(t, toy)
-	client := connect(t, address)
-	var (
-		requests strings.Builder
-		want     []string
-	)
-	for i := range 1000 {
-		if i%97 == 0 {
-			requests.WriteString("LATER\r\n\r\n")
-			want = append(want, "+DONE")
+	overEachTransport(t, func(t *testing.T, over transport) {
+		_, address := over.serve(t, toy)
+		client := over.connect(t, address)
+		var (
+			requests strings.Builder
+			want     []string
+		)
+		for i := range 1000 {
+			if i%97 == 0 {
+				requests.WriteString("LATER\r\n\r\n")
+				want = append(want, "+DONE")
+			}
+			requests.Write(resp.AppendRequest(nil, "ECHO", fmt.Sprint(i)))
+			want = append(want, fmt.Sprintf(`"%d"`, i))
 		}
-		requests.Write(resp.AppendRequest(nil, "ECHO", fmt.Sprint(i)))
-		want = append(want, fmt.Sprintf(`"%d"`, i))
-	}
-	client.send(requests.String() + "*2\r\n$4\r\nECHO\r\n$4\r\nla")
-	client.expect(want...)
-	client.send("st\r\n")
-	client.expect(`"last"`)
+		client.send(requests.String() + "*2\r\n$4\r\nECHO\r\n$4\r\nla")
+		client.expect(want...)
+		client.send("st\r\n")
+		client.expect(`"last"`)
+	})
 }
 
 func TestLargeRequestAndReply(t *testing.T) {
-	server, address := serve(t, toy)
-	client := connect(t, address)
-	value := strings.Repeat("0123456789abcdef", 1<<20)
-	request := resp.AppendRequest(nil, "ECHO", value)
-	client.send(string(request))
-	if got, err := client.replies.Read(); err != nil || got.Text != value {
-		t.Fatalf("got %d bytes, %v; want the %d that were sent", len(got.Text), err, len(value))
-	}
-	if got := server.Stats().BytesIn; got != int64(len(request)) {
-		t.Errorf("counted %d bytes in, want %d", got, len(request))
-	}
+	overEachTransport(t, func(t *testing.T, over transport) {
+		server, address := over.serve(t, toy)
+		client := over.connect(t, address)
+		value := strings.Repeat("0123456789abcdef", 1<<20)
+		request := resp.AppendRequest(nil, "ECHO", value)
+		client.send(string(request))
+		if got, err := client.replies.Read(); err != nil || got.Text != value {
+			t.Fatalf("got %d bytes, %v; want the %d that were sent", len(got.Text), err, len(value))
+		}
+		if got := server.Stats().BytesIn; got != int64(len(request)) {
+			t.Errorf("counted %d bytes in, want %d", got, len(request))
+		}
+	})
 }
 
 func TestHalfClosedClientGetsItsReplies(t *testing.T) {
-	_, address := serve(t, toy)
-	client := connect(t, address)
-	client.send("LATER\r\nFILL 16000000\r\nLATER\r\nECHO end\r\n")
-	if err := client.CloseWrite(); err != nil {
-		t.Fatal(err)
-	}
-	client.expect("+DONE")
-	client.expectLength(16_000_000)
-	client.expect("+DONE", `"end"`)
-	client.expectClose()
+	overEachTransport(t, func(t *testing.T, over transport) {
+		_, address := over.serve(t, toy)
+		client := over.connect(t, address)
+		client.send("LATER\r\nFILL 16000000\r\nLATER\r\nECHO end\r\n")
+		if err := client.CloseWrite(); err != nil {
+			t.Fatal(err)
+		}
+		client.expect("+DONE")
+		client.expectLength(16_000_000)
+		client.expect("+DONE", `"end"`)
+		client.expectClose()
+	})
 }
 
 func TestCloseSendsQueuedRepliesFirst(t *testing.T) {
-	_, address := serve(t, toy)
-	client := connect(t, address)
-	client.send("FILL 16000000\r\nQUIT\r\nECHO never\r\n")
-	client.expectLength(16_000_000)
-	client.expect("+OK")
-	client.expectClose()
+	overEachTransport(t, func(t *testing.T, over transport) {
+		_, address := over.serve(t, toy)
+		client := over.connect(t, address)
+		client.send("FILL 16000000\r\nQUIT\r\nECHO never\r\n")
+		client.expectLength(16_000_000)
+		client.expect("+OK")
+		client.expectClose()
+	})
 }
 
 func TestBadInputClosesOnlyItsConnection(t *testing.T) {
-	_, address := serve(t, toy)
-	bystander := connect(t, address)
-	for input, replies := range map[string][]string{
-		"ECHO a\r\n*1\r\n$x\r\n":             {`"a"`, "-ERR Protocol error: invalid bulk length"},
-		"*1\r\n\r\n":                         {"-ERR Protocol error: expected '$', got ' '"},
-		"POST / HTTP/1.1\r\n\r\nECHO a\r\n":  nil,
-		"PUT /\r\nhost: x\r\n\r\nECHO a\r\n": nil,
-		"PANIC\r\n":                          nil,
-		"LATER\r\nPANIC\r\n":                 {"+DONE"},
-	} {
-		client := connect(t, address)
-		client.send(input)
-		client.expect(replies...)
-		client.expectClose()
-		bystander.send("ECHO alive\r\n")
-		bystander.expect(`"alive"`)
-	}
+	overEachTransport(t, func(t *testing.T, over transport) {
+		_, address := over.serve(t, toy)
+		bystander := over.connect(t, address)
+		for input, replies := range map[string][]string{
+			"ECHO a\r\n*1\r\n$x\r\n":             {`"a"`, "-ERR Protocol error: invalid bulk length"},
+			"*1\r\n\r\n":                         {"-ERR Protocol error: expected '$', got ' '"},
+			"POST / HTTP/1.1\r\n\r\nECHO a\r\n":  nil,
+			"PUT /\r\nhost: x\r\n\r\nECHO a\r\n": nil,
+			"PANIC\r\n":                          nil,
+			"LATER\r\nPANIC\r\n":                 {"+DONE"},
+		} {
+			client := over.connect(t, address)
+			client.send(input)
+			client.expect(replies...)
+			client.expectClose()
+			bystander.send("ECHO alive\r\n")
+			bystander.expect(`"alive"`)
+		}
+	})
 }
 
 func TestLimits(t *testing.T) {
-	server, address := serve(t, toy)
-	server.SetLimits(engine.Limits{MaxClients: 2, MaxBulkBytes: 5000, MaxInputBytes: 2000})
-	first, second, third := connect(t, address), connect(t, address), connect(t, address)
-	third.expect("-ERR max number of clients reached")
-	first.send("*1\r\n$5001\r\n")
-	first.expect("-ERR Protocol error: invalid bulk length")
-	second.send("*1\r\n$5000\r\n" + strings.Repeat("x", 3000))
-	second.expectClose()
-	await(t, "both have left", func() bool { return server.Stats().Clients == 0 })
-	if stats := server.Stats(); stats.Accepted != 2 || stats.Rejected != 1 || stats.InputLimitCloses != 1 {
-		t.Errorf("stats: %+v", stats)
-	}
+	overEachTransport(t, func(t *testing.T, over transport) {
+		server, address := over.serve(t, toy)
+		server.SetLimits(engine.Limits{MaxClients: 2, MaxBulkBytes: 5000, MaxInputBytes: 2000})
+		first, second := over.connect(t, address), over.connect(t, address)
+		await(t, "both are in", func() bool { return server.Stats().Clients == 2 })
+		over.connect(t, address).expect("-ERR max number of clients reached")
+		first.send("*1\r\n$5001\r\n")
+		first.expect("-ERR Protocol error: invalid bulk length")
+		second.send("*1\r\n$5000\r\n" + strings.Repeat("x", 3000))
+		second.expectClose()
+		await(t, "both have left", func() bool { return server.Stats().Clients == 0 })
+		if stats := server.Stats(); stats.Accepted != 2 || stats.Rejected != 1 || stats.InputLimitCloses != 1 {
+			t.Errorf("stats: %+v", stats)
+		}
+	})
 }
 
 func TestSlowReaderMeetsItsOutputLimit(t *testing.T) {
-	server, address := serve(t, toy)
-	for i, requests := range []string{
-		"LIMIT 1000000 0\r\nFILL 20000000\r\n",
-		"LIMIT 0 1000000\r\nFILL 20000000\r\n",
-		"LIMIT 1000000 0\r\nPUSH 2000 " + strings.Repeat("x", 10_000) + "\r\n",
-	} {
-		connect(t, address).send(requests)
-		await(t, "the client is dropped", func() bool { return server.Stats().OutputLimitCloses == int64(i+1) })
-	}
+	overEachTransport(t, func(t *testing.T, over transport) {
+		server, address := over.serve(t, toy)
+		for i, requests := range []string{
+			"LIMIT 1000000 0\r\nFILL 20000000\r\n",
+			"LIMIT 0 1000000\r\nFILL 20000000\r\n",
+			"LIMIT 1000000 0\r\nPUSH 2000 " + strings.Repeat("x", 10_000) + "\r\n",
+		} {
+			over.connect(t, address).send(requests)
+			await(t, "the client is dropped", func() bool { return server.Stats().OutputLimitCloses == int64(i+1) })
+		}
+	})
 }
 
 func TestClientThatDoesNotReadIsMadeToWait(t *testing.T) {
-	const requests, size = 100, 1 << 20
-	var served atomic.Int64
-	server, address := serve(t, func(c *engine.Conn, request resp.Request) {
-		served.Add(1)
-		toy(c, request)
+	overEachTransport(t, func(t *testing.T, over transport) {
+		const requests, size = 100, 1 << 20
+		var served atomic.Int64
+		server, address := over.serve(t, engine.HandlerFunc(func(c *engine.Conn, request resp.Request) {
+			served.Add(1)
+			toy(c, request)
+		}))
+		client := over.connect(t, address)
+		fills := strings.Repeat(fmt.Sprintf("FILL %d\r\n", size), requests)
+		client.send(fills)
+		await(t, "serving has begun", func() bool { return served.Load() > 0 })
+		client.send("\r\n")
+		await(t, "the loop reads again", func() bool { return server.Stats().BytesIn > int64(len(fills)) })
+		if served.Load() == requests {
+			t.Fatal("every reply was queued")
+		}
+		for range requests {
+			client.expectLength(size)
+		}
 	})
-	client := connect(t, address)
-	fills := strings.Repeat(fmt.Sprintf("FILL %d\r\n", size), requests)
-	client.send(fills)
-	await(t, "serving has begun", func() bool { return served.Load() > 0 })
-	client.send("\r\n")
-	await(t, "the loop reads again", func() bool { return server.Stats().BytesIn > int64(len(fills)) })
-	if served.Load() == requests {
-		t.Fatal("every reply was queued")
-	}
-	for range requests {
-		client.expectLength(size)
-	}
 }
 
 func TestPushesArriveInOrder(t *testing.T) {
-	_, address := serve(t, toy)
-	client := connect(t, address)
-	client.send("PUSH 5000 x\r\n")
-	for i := range 5000 {
-		client.expect(fmt.Sprintf(`["%d" "x"]`, i))
-	}
+	overEachTransport(t, func(t *testing.T, over transport) {
+		_, address := over.serve(t, toy)
+		client := over.connect(t, address)
+		client.send("PUSH 5000 x\r\n")
+		for i := range 5000 {
+			client.expect(fmt.Sprintf(`["%d" "x"]`, i))
+		}
+	})
 }

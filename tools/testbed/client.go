@@ -2,8 +2,10 @@ package testbed
 
 import (
 	"context"
+	"crypto/tls"
 	"fmt"
 	"net"
+	"path/filepath"
 	"time"
 
 	"github.com/kithdb/kith/codec/resp"
@@ -24,9 +26,19 @@ type Client struct {
 const maxPushes = 1 << 20
 
 // Dial connects to host:port.
-func Dial(addr string) (*Client, error) {
-	dialer := net.Dialer{Timeout: Patience}
-	conn, err := dialer.DialContext(context.Background(), "tcp", addr)
+func Dial(addr string) (*Client, error) { return DialTLS(addr, nil) }
+
+// DialTLS connects to host:port or to a socket's absolute path, with TLS unless config is nil.
+func DialTLS(addr string, config *tls.Config) (*Client, error) {
+	dialer := &net.Dialer{Timeout: Patience}
+	network, dial := "tcp", dialer.DialContext
+	if filepath.IsAbs(addr) {
+		network = "unix"
+	}
+	if config != nil {
+		dial = (&tls.Dialer{NetDialer: dialer, Config: config}).DialContext
+	}
+	conn, err := dial(context.Background(), network, addr)
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,8 @@ type Options struct {
 	Product Product
 	// Cluster starts it as a cluster node, which knows no other and has no slots.
 	Cluster bool
+	// TLS, unless nil, makes it speak only TLS: on its Port, on the bus and to its primary.
+	TLS *Authority
 	// Args are further settings, such as "--maxmemory", "1mb". They override the testbed's own.
 	Args []string
 	// Dir is the server's directory. If empty, one is made, and Close removes it.
@@ -69,6 +71,10 @@ func (s *Server) start(ctx context.Context) error {
 	argv := slices.Concat(s.Wrapper, []string{program, "--port", strconv.Itoa(s.Port), "--bind", Host, "--dir", s.Dir, "--save", ""})
 	if s.Cluster {
 		argv = append(argv, "--cluster-enabled", "yes")
+	}
+	if s.TLS != nil {
+		argv = append(argv, "--port", "0", "--tls-port", strconv.Itoa(s.Port), "--tls-cluster", "yes", "--tls-replication", "yes")
+		argv = append(argv, s.TLS.ServerArgs()...)
 	}
 	argv = append(argv, s.Args...)
 	// ctx bounds the start, not the server's life.
@@ -139,7 +145,7 @@ func (s *Server) Log() string { return s.earlierLog + s.Output() }
 
 // Do sends one command on a connection of its own. An error reply is a value, not an error.
 func (s *Server) Do(args ...string) (resp.Value, error) {
-	c, err := Dial(s.Addr())
+	c, err := DialTLS(s.Addr(), s.TLS.Config())
 	if err != nil {
 		return resp.Value{}, err
 	}

@@ -2,6 +2,7 @@ package testbed
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"os"
 	"testing"
@@ -102,7 +103,13 @@ type Conn struct {
 // Connect opens a connection to host:port that lasts until the test ends.
 func Connect(t testing.TB, addr string) *Conn {
 	t.Helper()
-	c, err := Dial(addr)
+	return ConnectTLS(t, addr, nil)
+}
+
+// ConnectTLS is Connect by way of [DialTLS].
+func ConnectTLS(t testing.TB, addr string, config *tls.Config) *Conn {
+	t.Helper()
+	c, err := DialTLS(addr, config)
 	must(t, err)
 	t.Cleanup(func() { c.Close() })
 	return &Conn{Client: c, t: t}

@@ -41,6 +41,7 @@ type Conn struct {
 	loop          *Loop
 	handler       Handler
 	local, remote netip.AddrPort
+	session       *session // nil without TLS.
 
 	socket gnet.Conn    // nil once the peer has stopped sending.
 	fd     atomic.Int32 // The descriptor to write to.
@@ -100,6 +101,11 @@ func (c *Conn) Hold(held bool) {
 func (c *Conn) PeerLeft() bool {
 	var next [1]byte
 	n, _, err := unix.Recvfrom(int(c.fd.Load()), next[:], unix.MSG_PEEK|unix.MSG_DONTWAIT)
+	if n > 0 && c.session != nil { // The end may be hidden behind close_notify.
+		watch := []unix.PollFd{{Fd: c.fd.Load(), Events: pollHangUp}}
+		_, _ = unix.Poll(watch, 0)
+		return watch[0].Revents&pollHangUp != 0
+	}
 	return n == 0 && err == nil || errors.Is(err, unix.ECONNRESET)
 }
 
@@ -115,6 +121,9 @@ func (c *Conn) Abort(reason error) {
 }
 
 func (c *Conn) closeBecause(reason error) {
+	if c.session != nil && c.state == stateOpen {
+		c.sayGoodbye()
+	}
 	switch {
 	case c.state != stateOpen:
 	case c.queue.bytes == 0:
@@ -131,7 +140,13 @@ func (c *Conn) open(socket gnet.Conn) {
 	c.socket, c.opened = socket, true
 	c.fd.Store(int32(socket.Fd()))
 	c.loop.conns[c] = struct{}{}
+	if c.session != nil {
+		c.session.transport.loop = c.loop
+	}
 	c.handler.OnOpen(c)
+	if c.session != nil {
+		c.decrypt(nil) // The handshake may have read past its own end.
+	}
 }
 
 // socketClosed runs just before gnet closes its descriptor.
@@ -172,7 +187,7 @@ func (c *Conn) teardown() {
 func (c *Conn) tellClosed() {
 	defer func() {
 		if cause := recover(); cause != nil {
-			c.loop.logPanic(cause)
+			c.loop.reactor.logPanic(cause)
 		}
 	}()
 	c.handler.OnClose(c.reason)

@@ -22,6 +22,14 @@ func (c *Conn) Replay() {
 
 func (c *Conn) receive(data []byte) {
 	defer c.loop.settle(c)
+	if c.session != nil {
+		c.decrypt(data)
+	} else {
+		c.deliver(data)
+	}
+}
+
+func (c *Conn) deliver(data []byte) {
 	switch {
 	case c.state != stateOpen:
 	case c.tail.buf == nil:

@@ -2,11 +2,10 @@ package reactor
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
-	"fmt"
 	"net"
 	"os"
-	"runtime/debug"
 	"sync"
 	"syscall"
 
@@ -35,6 +34,8 @@ type Loop struct {
 	doomed       []*Conn
 	// Pools size themselves to what they see, so each purpose has its own.
 	tails, chunks bytebufferpool.Pool
+	// TLS connections take turns to use these.
+	plaintext, ciphertext []byte
 }
 
 func newLoop(r *Reactor) (*Loop, error) {
@@ -95,6 +96,9 @@ func (l *Loop) post(task func()) {
 // It closes socket, whatever the outcome. Call it from [Reactor.Accept]'s admit, never on a loop.
 func (l *Loop) Adopt(socket net.Conn, handler Handler) error {
 	conn := &Conn{loop: l, handler: handler, local: addrPort(socket.LocalAddr()), remote: addrPort(socket.RemoteAddr())}
+	if s, ok := socket.(*session); ok {
+		conn.session, socket = s, s.transport.Conn
+	}
 	disownZone(socket.LocalAddr())
 	disownZone(socket.RemoteAddr())
 	results, err := l.gnetLoop.Enroll(gnet.NewContext(context.Background(), conn), socket)
@@ -111,15 +115,19 @@ func (l *Loop) Adopt(socket net.Conn, handler Handler) error {
 	return nil
 }
 
-// Dial connects to a TCP address in the background. Then, on the loop, either handler's OnOpen
-// runs, or its OnClose with the reason. Cancelling ctx gives up a dial that has not yet succeeded.
-func (l *Loop) Dial(ctx context.Context, dialer *net.Dialer, address string, handler Handler) {
+// Dial connects to a TCP address in the background, with TLS unless config is nil. Then, on the
+// loop, either handler's OnOpen runs, or its OnClose with the reason. Cancelling ctx gives up a
+// dial that has not yet succeeded.
+func (l *Loop) Dial(ctx context.Context, dialer *net.Dialer, config *tls.Config, address string, handler Handler) {
 	fail := func(err error) { l.Post(func() { handler.OnClose(err) }) }
 	started := l.reactor.spawn(func() {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
 		defer context.AfterFunc(l.reactor.ctx, cancel)()
 		socket, err := dialer.DialContext(ctx, "tcp", address)
+		if err == nil && config != nil {
+			socket, err = l.reactor.handshake(ctx, socket, tls.Client, naming(config, address))
+		}
 		if err == nil {
 			err = l.Adopt(socket, handler)
 		}
@@ -153,7 +161,7 @@ func (l *Loop) run(task func()) {
 // the connections that were given up, now that no handler is on the stack to be surprised by that.
 func (l *Loop) settle(current *Conn) {
 	if cause := recover(); cause != nil {
-		l.logPanic(cause)
+		l.reactor.logPanic(cause)
 		if current != nil {
 			current.Abort(errPanic)
 		}
@@ -164,10 +172,6 @@ func (l *Loop) settle(current *Conn) {
 		l.doomed[last], l.doomed = nil, l.doomed[:last]
 		conn.teardown()
 	}
-}
-
-func (l *Loop) logPanic(cause any) {
-	l.reactor.log.Error("panic on an event loop", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
 }
 
 // stop runs what has been posted, closes the loop's connections, and refuses further tasks.

@@ -13,9 +13,16 @@ const chunkBytes = 64 << 10
 // Write sends data in one system call, and queues a copy of what the socket will not take.
 // The handler bounds the queue by watching Backlog. After Close or Abort it does nothing.
 func (c *Conn) Write(data []byte) {
-	if c.state != stateOpen || len(data) == 0 {
-		return
+	switch {
+	case c.state != stateOpen || len(data) == 0:
+	case c.session != nil:
+		c.encrypt(data)
+	default:
+		c.transmit(data)
 	}
+}
+
+func (c *Conn) transmit(data []byte) {
 	if c.queue.bytes == 0 {
 		if data = data[c.send(data):]; len(data) == 0 || c.state == stateClosed {
 			return

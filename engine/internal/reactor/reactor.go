@@ -12,7 +12,9 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/panjf2000/gnet/v2"
@@ -26,6 +28,8 @@ type Reactor struct {
 	engine *gnet.Client
 	loops  []*Loop
 	log    *slog.Logger
+	// warnedAt is the second in which a failed handshake was last logged as a warning.
+	warnedAt atomic.Int64
 
 	// gnet never answers an enrolment that races with its stop, so every goroutine that may enrol
 	// is counted, and Stop outwaits them.
@@ -117,4 +121,8 @@ func (r *Reactor) spawn(work func()) bool {
 	}
 	r.background.Go(work)
 	return true
+}
+
+func (r *Reactor) logPanic(cause any) {
+	r.log.Error("panic while serving a connection", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
 }

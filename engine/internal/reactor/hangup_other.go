@@ -1,0 +1,8 @@
+//go:build !linux
+
+package reactor
+
+import "golang.org/x/sys/unix"
+
+// pollHangUp is the event of a peer that has stopped sending.
+const pollHangUp = unix.POLLHUP
