@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,38 +14,39 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/codec/commands"
-	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node"
 )
 
 const (
 	host = "127.0.0.1"
 	// formTimeout is far more than forming takes. It turns a hang into an error.
-	formTimeout  = time.Minute
-	pollInterval = 5 * time.Millisecond
+	formTimeout = time.Minute
 )
 
 // A cluster is the nodes that have been started, and the directory with their files.
 type cluster struct {
 	dir     string
+	shards  int // The first so many members are primaries.
 	members []*member
-}
-
-type member struct {
-	*node.Node
-	port                int
-	firstSlot, lastSlot int
-	id                  string
 }
 
 func (c *cluster) start(nodes, firstPort int, settings []string) error {
 	logger := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))
 	for i := range nodes {
-		m := &member{port: firstPort + i, firstSlot: i * commands.Slots / nodes, lastSlot: (i+1)*commands.Slots/nodes - 1}
-		// Ours come last and so win: the rest of this program counts on them.
-		args := slices.Concat(settings, []string{
-			"--bind", host, "--port", strconv.Itoa(m.port), "--dir", c.dir,
-			"--cluster-enabled", "yes", "--cluster-port", "0", "--cluster-config-file", fmt.Sprintf("nodes-%d.conf", m.port),
+		m := &member{port: firstPort + i}
+		if i < c.shards {
+			m.firstSlot, m.lastSlot = i*commands.Slots/c.shards, (i+1)*commands.Slots/c.shards-1
+		} else {
+			m.primary = c.members[i%c.shards]
+		}
+		dir := filepath.Join(c.dir, strconv.Itoa(m.port))
+		if err := os.Mkdir(dir, 0o700); err != nil {
+			return err
+		}
+		// Those after the user's win: the rest of this program counts on them.
+		args := slices.Concat([]string{"--repl-diskless-sync-delay", "0"}, settings, []string{
+			"--bind", host, "--port", strconv.Itoa(m.port), "--dir", dir,
+			"--cluster-enabled", "yes", "--cluster-port", "0",
 		})
 		var err error
 		m.Node, err = node.Start(node.Config{Args: args, Logger: logger.With("port", m.port)})
@@ -59,34 +60,56 @@ func (c *cluster) start(nodes, firstPort int, settings []string) error {
 	return nil
 }
 
-// form gives each node its slots, has it meet the first, and waits until all agree.
+// form gives each primary its slots, has every node meet the first, attaches the replicas, and waits
+// until all agree.
 func (c *cluster) form(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, formTimeout)
 	defer cancel()
-	for i, m := range c.members {
-		steps := [][]string{
-			{"CLUSTER", "ADDSLOTSRANGE", strconv.Itoa(m.firstSlot), strconv.Itoa(m.lastSlot)},
-			{"CLUSTER", "SET-CONFIG-EPOCH", strconv.Itoa(i + 1)},
-		}
-		if i > 0 {
-			steps = append(steps, []string{"CLUSTER", "MEET", host, strconv.Itoa(c.members[0].port)})
-		}
-		for _, step := range steps {
-			if _, err := m.call(ctx, step...); err != nil {
-				return err
+	for _, stage := range []func(context.Context, *member) error{c.introduce, c.join, c.awaitReplicas} {
+		for _, m := range c.members {
+			if err := stage(ctx, m); err != nil {
+				return fmt.Errorf("the cluster did not form: %w", err)
 			}
 		}
 	}
-	for _, m := range c.members {
-		if err := m.awaitOK(ctx); err != nil {
-			return err
-		}
-		var err error
-		if m.id, err = m.call(ctx, "CLUSTER", "MYID"); err != nil {
+	return nil
+}
+
+func (c *cluster) introduce(ctx context.Context, m *member) (err error) {
+	first := c.members[0]
+	steps := [][]string{{"CLUSTER", "SET-CONFIG-EPOCH", strconv.Itoa(1 + m.port - first.port)}}
+	if m.primary == nil {
+		steps = append(steps, []string{"CLUSTER", "ADDSLOTSRANGE", strconv.Itoa(m.firstSlot), strconv.Itoa(m.lastSlot)})
+	}
+	if m != first {
+		steps = append(steps, []string{"CLUSTER", "MEET", host, strconv.Itoa(first.port)})
+	}
+	for _, step := range steps {
+		if _, err := m.call(ctx, step...); err != nil {
 			return err
 		}
 	}
-	return nil
+	m.id, err = m.call(ctx, "CLUSTER", "MYID")
+	return err
+}
+
+// join waits until the node serves, and knows an owner for every slot. The first does not imply
+// the second when cluster-require-full-coverage is off.
+func (c *cluster) join(ctx context.Context, m *member) error {
+	err := m.await(ctx, func(info string) bool {
+		return strings.Contains(info, "cluster_state:ok") && strings.Contains(info, fmt.Sprint("cluster_slots_assigned:", commands.Slots))
+	}, "CLUSTER", "INFO")
+	if err != nil || m.primary == nil {
+		return err
+	}
+	if _, err := m.call(ctx, "CLUSTER", "REPLICATE", m.primary.id); err != nil {
+		return err
+	}
+	return m.await(ctx, func(info string) bool { return strings.Contains(info, "master_link_status:up") }, "INFO", "replication")
+}
+
+func (c *cluster) awaitReplicas(ctx context.Context, m *member) error {
+	return m.await(ctx, func(table string) bool { return strings.Count(table, "slave ") == len(c.members)-c.shards }, "CLUSTER", "NODES")
 }
 
 // wait returns when ctx ends, or when every node has been stopped with SHUTDOWN.
@@ -105,42 +128,4 @@ func (c *cluster) close() error {
 		errs = append(errs, m.Close())
 	}
 	return errors.Join(append(errs, os.RemoveAll(c.dir))...)
-}
-
-func (m *member) addr() string { return net.JoinHostPort(host, strconv.Itoa(m.port)) }
-
-// awaitOK waits until the node serves, and knows an owner for every slot. The first does not imply
-// the second when cluster-require-full-coverage is off.
-func (m *member) awaitOK(ctx context.Context) error {
-	allAssigned := fmt.Sprintf("cluster_slots_assigned:%d", commands.Slots)
-	for {
-		info, err := m.call(ctx, "CLUSTER", "INFO")
-		if err != nil {
-			return fmt.Errorf("the cluster did not form: %w", err)
-		}
-		if strings.Contains(info, "cluster_state:ok") && strings.Contains(info, allAssigned) {
-			return nil
-		}
-		time.Sleep(pollInterval)
-	}
-}
-
-// call sends one command as any client would, and returns the text of its reply.
-func (m *member) call(ctx context.Context, args ...string) (string, error) {
-	var dialer net.Dialer
-	conn, err := dialer.DialContext(ctx, "tcp", m.addr())
-	if err != nil {
-		return "", err
-	}
-	defer conn.Close()
-	defer context.AfterFunc(ctx, func() { conn.Close() })()
-
-	if _, err := conn.Write(resp.AppendRequest(nil, args...)); err != nil {
-		return "", err
-	}
-	reply, err := resp.NewReader(conn).Read()
-	if err == nil && reply.IsError() {
-		err = fmt.Errorf("%s answered %s with %s", m.addr(), strings.Join(args, " "), reply)
-	}
-	return reply.Text, err
 }

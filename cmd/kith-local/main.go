@@ -32,19 +32,24 @@ func main() {
 		fmt.Fprint(flag.CommandLine.Output(), usage)
 		flag.PrintDefaults()
 	}
-	nodes := flag.Int("nodes", 3, "how many nodes to run")
+	shards := flag.Int("nodes", 3, "how many primaries to run")
+	replicas := flag.Int("replicas", 0, "how many replicas to give each primary")
 	port := flag.Int("port", 7000, "the first node's port; the others follow it")
 	flag.Parse()
-	if err := run(*nodes, *port, flag.Args()); err != nil {
+	if err := run(*shards, *replicas, *port, flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "kith-local:", err)
 		os.Exit(1)
 	}
 }
 
-func run(nodes, firstPort int, settings []string) (err error) {
-	if nodes < 1 || nodes > maxNodes {
-		return fmt.Errorf("-nodes is %d, but must be between 1 and %d", nodes, maxNodes)
+func run(shards, replicas, firstPort int, settings []string) (err error) {
+	if shards < 1 || shards > maxNodes {
+		return fmt.Errorf("-nodes is %d, but must be between 1 and %d", shards, maxNodes)
 	}
+	if most := maxNodes/shards - 1; replicas < 0 || replicas > most {
+		return fmt.Errorf("-replicas is %d, but must be between 0 and %d, as there can be %d nodes in all", replicas, most, maxNodes)
+	}
+	nodes := shards * (1 + replicas)
 	if highest := math.MaxUint16 - busPortOffset - nodes + 1; firstPort < 1 || firstPort > highest {
 		return fmt.Errorf("-port is %d, but must be between 1 and %d, as each node also takes its port + %d", firstPort, highest, busPortOffset)
 	}
@@ -55,7 +60,7 @@ func run(nodes, firstPort int, settings []string) (err error) {
 	if err != nil {
 		return fmt.Errorf("cannot make a directory for the nodes: %w", err)
 	}
-	c := &cluster{dir: dir}
+	c := &cluster{dir: dir, shards: shards}
 	defer func() { err = errors.Join(err, c.close()) }()
 
 	if err := c.start(nodes, firstPort, settings); err != nil {
@@ -75,9 +80,13 @@ func run(nodes, firstPort int, settings []string) (err error) {
 
 func describe(c *cluster) error {
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprint(table, "The cluster is up.\n\n  Address\tSlots\tId\n")
+	fmt.Fprint(table, "The cluster is up.\n\n  Address\tRole\tId\n")
 	for _, m := range c.members {
-		fmt.Fprintf(table, "  %s\t%d-%d\t%s\n", m.addr(), m.firstSlot, m.lastSlot, m.id)
+		role := fmt.Sprintf("slots %d-%d", m.firstSlot, m.lastSlot)
+		if m.primary != nil {
+			role = "replica of " + m.primary.addr()
+		}
+		fmt.Fprintf(table, "  %s\t%s\t%s\n", m.addr(), role, m.id)
 	}
 	fmt.Fprintf(table, "\nConnect with: redis-cli -c -p %d\nStop with Ctrl-C.\n", c.members[0].port)
 	return table.Flush()

@@ -23,7 +23,7 @@ func must(t *testing.T, err error) {
 
 func reservePorts(t *testing.T) int {
 	t.Helper()
-	first, release, err := testbed.ReservePorts(3)
+	first, release, err := testbed.ReservePorts(6)
 	must(t, err)
 	t.Cleanup(release)
 	return first
@@ -54,7 +54,7 @@ func spawn(t *testing.T, port int, args ...string) *testbed.Process {
 func TestServesAClusterUntilInterrupted(t *testing.T) {
 	port := reservePorts(t)
 	addr := func(i int) string { return net.JoinHostPort(host, strconv.Itoa(port+i)) }
-	local := spawn(t, port, "--", "--maxclients", "77")
+	local := spawn(t, port, "-replicas", "1", "--", "--maxclients", "77")
 	testbed.Eventually(t, func() error {
 		if !strings.Contains(local.Output(), "Stop with Ctrl-C") && !local.Exited() {
 			return errors.New("not up yet: " + local.Output())
@@ -74,6 +74,12 @@ func TestServesAClusterUntilInterrupted(t *testing.T) {
 			t.Errorf("node %s is not listed:\n%s", id, local.Output())
 		}
 	}
+	primary, replica := testbed.Connect(t, addr(2)), testbed.Connect(t, addr(5))
+	primary.Want("+OK", "SET", "foo", "baz")
+	primary.Want(":1", "WAIT", "1", "0")
+	replica.Want("+OK", "READONLY")
+	replica.Want(`"baz"`, "GET", "foo")
+
 	must(t, local.Signal(syscall.SIGINT))
 	if err := local.Wait(); err != nil {
 		t.Errorf("%v\n%s", err, local.Output())
@@ -89,6 +95,7 @@ func TestFailuresNameTheCause(t *testing.T) {
 	for args, want := range map[string]string{
 		"-nodes 3":         fmt.Sprintf("port %d or its bus port %d is already in use; free it or choose other ports with -port", port+1, port+1+busPortOffset),
 		"-nodes 0":         "-nodes is 0, but must be between 1 and 100",
+		"-replicas 33":     "-replicas is 33, but must be between 0 and 32",
 		"-port 60000":      "-port is 60000, but must be between 1 and 55533",
 		"-- --maxmemory x": "argument must be a memory value",
 	} {

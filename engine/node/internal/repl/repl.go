@@ -36,8 +36,7 @@ type Manager struct {
 	fullSyncs, partialSyncs, refusedPartialSyncs int64
 }
 
-// Install adds the commands and the fields of INFO, and starts to follow a primary if the settings
-// or the cluster name one. It must precede the loading of the data.
+// Install adds the commands and the fields of INFO. It must precede the loading of the data.
 func Install(s *command.Server, keeper *persist.Keeper) *Manager {
 	m := &Manager{
 		server: s, keeper: keeper, changed: make(chan struct{}), settled: true, lastReplica: time.Now(),
@@ -65,9 +64,14 @@ func Install(s *command.Server, keeper *persist.Keeper) *Manager {
 		m.backlog.setSize(values.ReplBacklogSize, values.ClientOutputBufferLimit.Replica.Hard)
 		m.update(func() {})
 	})
-	s.Go(m.changeRoles)
-	s.Go(m.tick)
 	return m
+}
+
+// Start follows a primary if the settings or the cluster name one. Loading must have begun, since
+// the data says where to resume.
+func (m *Manager) Start() {
+	m.server.Go(m.changeRoles)
+	m.server.Go(m.tick)
 }
 
 // Offset returns how much of the stream the node has produced or applied. It takes no lock.

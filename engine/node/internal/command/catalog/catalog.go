@@ -33,7 +33,7 @@ import (
 func Install(s *command.Server) error {
 	servercmd.Install(s)
 	keeper := persist.Install(s)
-	repl.Install(s, keeper)
+	replication := repl.Install(s, keeper)
 	debugcmd.Install(s, keeper)
 	s.Add(slices.Concat(
 		bitcmd.Commands,
@@ -55,5 +55,9 @@ func Install(s *command.Server) error {
 		tablecmd.Commands,
 		zsetcmd.Commands,
 	)...)
-	return keeper.LoadAtStart()
+	if err := keeper.LoadAtStart(); err != nil {
+		return err
+	}
+	replication.Start()
+	return nil
 }
