@@ -10,12 +10,17 @@ import (
 	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
+// maxDistrustedInputBytes is how much input a stranger may leave waiting. It equals Redis's bound.
+const maxDistrustedInputBytes = 1 << 20
+
 // A Conn is a client's connection. Its methods are for its session, and for functions passed to Do
 // and AfterFunc, unless they say that any goroutine may call them.
 type Conn struct {
 	loop    *loop
 	socket  *reactor.Conn
 	session Session
+
+	distrusted func() bool
 
 	parser resp.Parser
 	reply  resp.Writer
@@ -58,6 +63,12 @@ func (c *Conn) Resume() { c.parked, c.owed = false, false }
 // Left reports whether the client has closed its end, even if its loop has yet to notice. Any
 // goroutine may call it, provided that the session's Close cannot return meanwhile.
 func (c *Conn) Left() bool { return c.socket.PeerLeft() }
+
+// DistrustWhile closes the connection if it sends a large request while stranger returns true, so that
+// a client who has yet to authenticate cannot use much memory. Nil, as at first, means never.
+func (c *Conn) DistrustWhile(stranger func() bool) { c.distrusted = stranger }
+
+func (c *Conn) isDistrusted() bool { return c.distrusted != nil && c.distrusted() }
 
 // Close closes the connection once its replies have been sent. No further request is served.
 func (c *Conn) Close() { c.closing = true }
@@ -106,6 +117,7 @@ func (c *Conn) end() {
 func (c *Conn) serve(data []byte) (consumed int) {
 	l := c.loop
 	for c.accepting() {
+		c.parser.Unauthenticated = c.isDistrusted()
 		count, end, err := l.parseBatch(&c.parser, data[consumed:])
 		served := 0
 		for served < count && c.accepting() {
@@ -122,6 +134,9 @@ func (c *Conn) serve(data []byte) (consumed int) {
 			return consumed
 		}
 		consumed += end
+		if err != nil && c.parser.Unauthenticated && !c.isDistrusted() {
+			continue // It has just authenticated, so what follows may be allowed after all.
+		}
 		if err != nil {
 			c.refuse(err)
 		}
@@ -171,9 +186,13 @@ func (e *connEvents) OnInput(data []byte) int {
 
 	c.begin()
 	consumed := c.serve(data)
-	if c.unread = len(data) - consumed; c.unread > limits.MaxInputBytes {
+	maxInput := limits.MaxInputBytes
+	if c.isDistrusted() {
+		maxInput = min(maxInput, maxDistrustedInputBytes)
+	}
+	if c.unread = len(data) - consumed; c.unread > maxInput {
 		server.inputLimitCloses.Add(1)
-		server.logger().Warn("closed a connection whose waiting input passed the limit", "client", c.RemoteAddr(), "limit", limits.MaxInputBytes)
+		server.logger().Warn("closed a connection whose waiting input passed the limit", "client", c.RemoteAddr(), "limit", maxInput)
 		c.Close()
 	}
 	c.end()

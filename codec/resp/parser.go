@@ -18,6 +18,10 @@ const (
 	maxLineBytes = 64 << 10
 
 	maxArguments = math.MaxInt32
+
+	// A stranger may send enough to authenticate, and no more. These equal Redis's bounds.
+	maxUnauthenticatedArguments = 10
+	maxUnauthenticatedBulkBytes = 16 << 10
 )
 
 // A Request is a command's name followed by its arguments.
@@ -49,12 +53,17 @@ const (
 	errLongBulkLength  ProtocolError = "too big bulk count string"
 	errLongInline      ProtocolError = "too big inline request"
 	errQuotes          ProtocolError = "unbalanced quotes in request"
+
+	errUnauthenticatedArray ProtocolError = "unauthenticated multibulk length"
+	errUnauthenticatedBulk  ProtocolError = "unauthenticated bulk length"
 )
 
 // A Parser finds the requests in one connection's input. The zero value is ready to use.
 type Parser struct {
 	// MaxBulkBytes bounds one argument. Zero means [DefaultMaxBulkBytes].
 	MaxBulkBytes int
+	// Unauthenticated refuses a request of more than 10 arguments, or with one above 16 KiB.
+	Unauthenticated bool
 
 	// How far an incomplete request has been checked, so that one which arrives in many pieces
 	// still costs linear time.
@@ -83,6 +92,9 @@ func (p *Parser) Parse(dst Request, buf []byte) (args Request, n int, err error)
 	}
 	if count > maxArguments {
 		return dst, 0, errArrayLength
+	}
+	if count > maxUnauthenticatedArguments && p.Unauthenticated {
+		return dst, 0, errUnauthenticatedArray
 	}
 	args = dst
 	for ; count > 0; count-- {
@@ -130,6 +142,9 @@ func (p *Parser) parseBulk(buf []byte) (arg []byte, n int, err error) {
 	}
 	if length < 0 || length > int64(limit) {
 		return nil, 0, errBulkLength
+	}
+	if length > maxUnauthenticatedBulkBytes && p.Unauthenticated {
+		return nil, 0, errUnauthenticatedBulk
 	}
 	// Like Redis, we skip the two closing bytes without looking at them.
 	if length > int64(len(buf)-start-len(crlf)) {

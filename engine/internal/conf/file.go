@@ -44,19 +44,26 @@ func (r *reader) readFile(path string) error {
 	return r.readText(path, f)
 }
 
-func (r *reader) readText(name string, in io.Reader) error {
+func (r *reader) decode(name string, in io.Reader) (string, error) {
 	raw, err := io.ReadAll(io.LimitReader(in, maxTotalBytes+1))
 	if err != nil {
-		return readError(name, err)
+		return "", readError(name, err)
 	}
 	if r.totalBytes += len(raw); r.totalBytes > maxTotalBytes {
-		return readError(name, fmt.Errorf("the configuration is larger than %d MB", maxTotalBytes>>20))
+		return "", readError(name, fmt.Errorf("the configuration is larger than %d MB", maxTotalBytes>>20))
 	}
 	text, err := decodeText(raw)
 	if err != nil {
-		return readError(name, err)
+		return "", readError(name, err)
 	}
+	return text, nil
+}
 
+func (r *reader) readText(name string, in io.Reader) error {
+	text, err := r.decode(name, in)
+	if err != nil {
+		return err
+	}
 	origin := Origin{File: name}
 	for line := range strings.Lines(text) {
 		origin.Line++

@@ -11,10 +11,17 @@ import (
 
 // Replace has fill write a temporary file beside path, syncs it, renames it to path and syncs the
 // directory. If it fails before the rename, path is untouched and the temporary file is gone.
-func Replace(path string, fill func(*os.File) error) error {
+func Replace(path string, fill func(*os.File) error) error { return replace(path, 0o644, fill) }
+
+// ReplacePrivately is Replace with a file that only its owner can open, unless fill changes that.
+func ReplacePrivately(path string, fill func(*os.File) error) error {
+	return replace(path, 0o600, fill)
+}
+
+func replace(path string, mode os.FileMode, fill func(*os.File) error) error {
 	dir := filepath.Dir(path)
 	temporary := filepath.Join(dir, "temp-"+rand.Text()[:8]+filepath.Ext(path))
-	file, err := os.OpenFile(temporary, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o644)
+	file, err := os.OpenFile(temporary, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return err
 	}

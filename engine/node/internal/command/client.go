@@ -5,13 +5,10 @@ import (
 	"sync/atomic"
 
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/node/internal/acl"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
-
-const errProtected Error = "DENIED Kith is running in protected mode, and serves only loopback, because anyone who " +
-	"could reach it would have full access. If this network is trusted, start it with --protected-mode no, " +
-	"or send CONFIG SET protected-mode no from its own host."
 
 // A Client is the state of one connection. It belongs to that connection's loop.
 type Client struct {
@@ -24,6 +21,7 @@ type Client struct {
 	// ReadsFromReplica is set by READONLY: the client accepts stale data in place of a redirection.
 	ReadsFromReplica bool
 
+	user       atomic.Pointer[acl.User]
 	call       *Call
 	db         int
 	subscriber *pubsub.Subscriber
@@ -40,10 +38,7 @@ type Client struct {
 // Open implements [engine.Handler].
 func (s *Server) Open(conn *engine.Conn) engine.Session {
 	cl := &Client{ID: s.lastClientID.Add(1), Conn: conn, call: s.calls[conn.Loop()]}
-	if peer := conn.RemoteAddr().Addr(); s.Settings.Load().ProtectedMode && peer.IsValid() && !peer.IsLoopback() {
-		conn.Reply().Error(string(errProtected))
-		conn.Close()
-	}
+	cl.admitConnection()
 	s.clientsMu.Lock()
 	defer s.clientsMu.Unlock()
 	s.clients[cl.ID] = cl
@@ -84,6 +79,7 @@ func (cl *Client) Reset() {
 		cl.subscriber.UnsubscribeAll()
 	}
 	cl.SetRESP3(false)
+	cl.logOut()
 	cl.db, cl.Name, cl.ReadsFromReplica = 0, "", false
 }
 

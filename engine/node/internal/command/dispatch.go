@@ -68,7 +68,15 @@ func (c *Call) prepare(batch []resp.Request, db int) []step {
 	p := &c.plan
 	p.steps, p.keys = p.steps[:0], p.keys[:0]
 	for _, request := range batch {
-		spec, err := c.Server.resolve(request)
+		var (
+			spec *Spec
+			err  error
+		)
+		if c.Server.renames == nil {
+			spec, err = c.Server.resolve(request)
+		} else {
+			request, spec, err = c.resolveRenamed(request)
+		}
 		first := len(p.keys)
 		if err == nil {
 			p.keys = c.appendKeys(p.keys, spec, request)
@@ -97,6 +105,11 @@ func (c *Call) dispatch(s *step) error {
 	cl := c.Client
 	if cl.transaction != nil && s.spec.command.Flags&commands.NoMulti != 0 {
 		return Error("ERR Command not allowed inside a transaction")
+	}
+	if !cl.user.Load().Unrestricted() {
+		if err := c.authorize(s); err != nil {
+			return err
+		}
 	}
 	full := c.Settings.MaxMemory > 0 && !c.makeRoom()
 	queued := cl.transaction != nil && !s.spec.Unqueued

@@ -11,6 +11,7 @@ import (
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/node/internal/acl"
 	"github.com/kithdb/kith/engine/node/internal/function"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
 	"github.com/kithdb/kith/engine/node/internal/settings"
@@ -23,13 +24,15 @@ type Server struct {
 	Store     *store.Store
 	Hub       pubsub.Hub
 	Functions function.Registry
+	Users     *acl.Registry
 	Settings  *settings.Live
 	Log       *slog.Logger
 	Started   time.Time
 	RunID     string // Differs after every restart.
 
-	specs []*Spec // By command ID.
-	info  map[string][]func(*Report)
+	specs   []*Spec // By command ID.
+	renames renames
+	info    map[string][]func(*Report)
 
 	view         atomic.Pointer[cluster.View]
 	viewers      []func(*cluster.View)
@@ -59,7 +62,7 @@ func NewServer(live *settings.Live, log *slog.Logger) *Server {
 	var runID [20]byte
 	rand.Read(runID[:])
 	s := &Server{
-		Store: store.New(values.Databases, values.IOThreads), Settings: live, Log: log,
+		Store: store.New(values.Databases, values.IOThreads), Users: acl.NewRegistry(), Settings: live, Log: log,
 		Started: time.Now(), RunID: hex.EncodeToString(runID[:]),
 		specs: make([]*Spec, len(commands.All())), info: map[string][]func(*Report){},
 		clients: map[int64]*Client{}, snapshotTurn: make(chan struct{}, 1),

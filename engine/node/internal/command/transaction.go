@@ -115,7 +115,7 @@ func exec(c *Call) error {
 	c.Reply.Array(len(t.steps))
 	c.inTransaction = true
 	for i := range t.steps {
-		_ = c.run(&t.steps[i]) // An error is just that command's reply.
+		c.runQueued(&t.steps[i])
 		c.refreshSettings()
 	}
 	c.inTransaction = false

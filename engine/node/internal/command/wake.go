@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"container/list"
 	"slices"
 
@@ -83,7 +84,7 @@ func (c *Call) retry(w *waiter) {
 	}
 	reply := &resp.Writer{RESP3: w.resp3}
 	c.Reply, c.db, c.retrying = reply, w.db, w
-	if err := c.route(w.keys, w.spec.command.Flags); err != nil {
+	if err := cmp.Or(c.authorizeWaiter(w), c.route(w.keys, w.spec.command.Flags)); err != nil {
 		reply.Error(replyText(err))
 	} else {
 		_ = c.run(&w.step) // Its error is in the reply.

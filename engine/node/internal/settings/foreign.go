@@ -6,10 +6,6 @@ var unsupported = []group{{"Refused unless off", []Setting{
 	{Name: "appendonly", initial: "no", kind: lacking(), doc: "Kith cannot keep an append-only file"},
 	{Name: "shutdown-on-sigint", initial: "default", kind: lacking(), doc: "Kith always takes a signal for a plain SHUTDOWN"},
 	{Name: "shutdown-on-sigterm", initial: "default", kind: lacking(), doc: "Kith always takes a signal for a plain SHUTDOWN"},
-	{Name: "requirepass", kind: lacking(), doc: "Kith cannot ask clients for a password"},
-	{Name: "aclfile", kind: lacking(), doc: "Kith has no access control lists"},
-	{Name: "user", access: fileOnly, kind: lacking(), doc: "Kith has no access control lists"},
-	{Name: "rename-command", access: fileOnly, kind: lacking(), doc: "Kith cannot rename or hide commands"},
 	{Name: "tls-port", initial: "0", kind: lacking(), doc: "Kith cannot speak TLS"},
 	{Name: "tls-key-file-pass", kind: lacking(), doc: "Kith cannot speak TLS"},
 	{Name: "tls-client-key-file-pass", kind: lacking(), doc: "Kith cannot speak TLS"},
@@ -159,10 +155,7 @@ var inert = []group{
 	}},
 	{"Commands that Kith does not have", []Setting{
 		{Name: "enable-module-command", initial: "no", kind: noEffect(anyText)},
-		{Name: "enable-protected-configs", initial: "no", kind: noEffect(anyText)},
 		{Name: "busy-reply-threshold", Aliases: []string{"lua-time-limit"}, initial: "5000", kind: noEffect(anyInteger)},
 		{Name: "tracking-table-max-keys", initial: "1000000", kind: noEffect(anyInteger)},
-		{Name: "acl-pubsub-default", initial: "resetchannels", kind: noEffect(anyText)},
-		{Name: "acllog-max-len", initial: "128", kind: noEffect(anyInteger)},
 	}},
 }

@@ -53,9 +53,14 @@ func (e *SetError) Unwrap() error { return e.Err }
 var ErrUnknown = errors.New("unknown setting")
 
 // Set makes all the changes at once or, returning a [*SetError], none of them.
-func (l *Live) Set(changes ...Change) error {
+func (l *Live) Set(changes ...Change) error { return l.set(changes, false) }
+
+// SetProtected is Set for one who may also change the settings that say where files are written.
+func (l *Live) SetProtected(changes ...Change) error { return l.set(changes, true) }
+
+func (l *Live) set(changes []Change, trusted bool) error {
 	// As in Redis, a fault in any name is reported before a fault in any value.
-	if err := checkNames(changes); err != nil {
+	if err := checkNames(changes, trusted); err != nil {
 		return err
 	}
 
@@ -89,7 +94,7 @@ func (l *Live) publish(next *Values) {
 	}
 }
 
-func checkNames(changes []Change) error {
+func checkNames(changes []Change, trusted bool) error {
 	seen := make(map[string]bool)
 	for _, c := range changes {
 		var err error
@@ -98,7 +103,7 @@ func checkNames(changes []Change) error {
 			err = ErrUnknown
 		case s.access == atStartup:
 			err = errors.New("can't set immutable config")
-		case s.access == protected:
+		case s.access == protected && !trusted:
 			err = errors.New("can't set protected config")
 		case seen[strings.ToLower(c.Name)]:
 			err = errors.New("duplicate parameter")
@@ -118,8 +123,14 @@ func (v *Values) change(s *Setting, text string) error {
 	if len(text) > maxValueBytes {
 		return errors.New("argument is too long")
 	}
-	if s.Name == "save" {
+	switch {
+	case s.Name == "save":
 		v.Save = nil // Only in a file do rules add up.
+	case s.Name == "dir" && text != "":
+		if err := s.kind.set(s, v, v.Path(text)); err != nil {
+			return err
+		}
+		return v.locateDir()
 	}
 	return s.kind.set(s, v, text)
 }

@@ -47,6 +47,9 @@ func defaults() *Values {
 	v := &Values{inert: make(map[string]string)}
 	for _, g := range effective {
 		for _, s := range g.settings {
+			if s.kind.addLine != nil {
+				continue
+			}
 			if err := s.kind.set(&s, v, s.initial); err != nil {
 				panic(fmt.Sprintf("settings: the default of %s is invalid: %v", s.Name, err))
 			}
@@ -68,6 +71,12 @@ func (v *Values) apply(d conf.Directive) error {
 		return fmt.Errorf("%s: a comment must have a line of its own", d.Name)
 	case len(d.Args) > 1 && !s.kind.list:
 		return fmt.Errorf("%s takes one value, not %d; a value with spaces needs quotes", d.Name, len(d.Args))
+	}
+	if s.kind.addLine != nil {
+		if err := s.kind.addLine(v, d); err != nil {
+			return fmt.Errorf("%s: %w", d.Name, err)
+		}
+		return nil
 	}
 	text := strings.Join(d.Args, " ")
 	err := s.kind.set(s, v, text)
@@ -97,7 +106,10 @@ func (v *Values) complete() error {
 		}
 	}
 
-	var err error
+	return v.locateDir()
+}
+
+func (v *Values) locateDir() (err error) {
 	if v.Dir, err = filepath.Abs(v.Dir); err != nil {
 		return fmt.Errorf("cannot locate dir: %w", err)
 	}

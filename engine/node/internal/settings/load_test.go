@@ -32,6 +32,9 @@ func TestEverySettingAcceptsItsDefaultAndWhatItShows(t *testing.T) {
 	names := 0
 	for s := range everySetting {
 		names += len(s.Names())
+		if s.access == fileOnly || s.Name == "dir" { // Not shown at all, or as an absolute path.
+			continue
+		}
 		v := defaults()
 		shown := s.Value(v)
 		for _, text := range []string{s.initial, shown} {
@@ -101,9 +104,8 @@ func TestLoadNamesTheCause(t *testing.T) {
 		"cluster-enabled yes\nport 60000":        "would be 70000 (port 60000 + 10000)",
 		"cluster-enabled yes\ncluster-port 6379": "are both 6379",
 		"appendonly yes":                         "kith.conf:1: appendonly: Kith cannot keep an append-only file; remove the setting or set it to no",
-		"requirepass hunter2":                    "requirepass: Kith cannot ask clients for a password; remove the setting",
-		"user default on #hunter2 ~*":            "Kith has no access control lists",
-		`rename-command FLUSHALL ""`:             "Kith cannot rename or hide commands",
+		"loadmodule x.so hunter2":                "loadmodule: Kith cannot load modules; remove the setting",
+		"rename-command FLUSHALL":                "rename-command: it takes a command and its new name",
 		"slaveof 127.0.0.1:6379":                 "give a host and a port, separated by a space",
 		"tls-port 6380":                          "Kith cannot speak TLS",
 		"daemonize yes":                          "Kith always runs in the foreground",

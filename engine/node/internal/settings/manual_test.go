@@ -31,12 +31,14 @@ func TestManualIsCurrent(t *testing.T) {
 	}
 }
 
+var manualAccess = map[access]string{atRunTime: "yes", protected: "if enabled", atStartup: "no", fileOnly: "no"}
+
 func manualTables() string {
 	var b strings.Builder
 	for _, g := range effective {
 		fmt.Fprintf(&b, "\n## %s\n\n| Setting | Takes | Default | CONFIG SET | Meaning |\n|---|---|---|---|---|\n", g.title)
 		for _, s := range g.settings {
-			fmt.Fprintf(&b, "| %s | %s | %s | %s | %s |\n", manualName(s), s.kind.accepts, manualDefault(s), yesNo.format(s.access == atRunTime), s.doc)
+			fmt.Fprintf(&b, "| %s | %s | %s | %s | %s |\n", manualName(s), s.kind.accepts, manualDefault(s), manualAccess[s.access], s.doc)
 		}
 	}
 	for _, g := range unsupported {

@@ -5,6 +5,8 @@ import (
 	"iter"
 	"slices"
 	"strings"
+
+	"github.com/kithdb/kith/engine/internal/conf"
 )
 
 // A Setting is one row of the table.
@@ -24,7 +26,7 @@ type access uint8
 const (
 	atRunTime access = iota
 	atStartup
-	protected // As atStartup, but clients know its refusal by other words.
+	protected // As atStartup, unless enable-protected-configs allows the client.
 	fileOnly  // As atStartup, and unknown to CONFIG.
 )
 
@@ -34,6 +36,8 @@ type kind struct {
 	list    bool   // Whether the value is several words.
 	set     func(s *Setting, v *Values, text string) error
 	get     func(s *Setting, v *Values) string
+	// addLine takes the place of set and get for a setting whose lines are each kept, word for word.
+	addLine func(v *Values, d conf.Directive) error
 }
 
 // A group is a section of the table, and of the manual.
@@ -101,6 +105,11 @@ func field[T any](t valueType[T], at func(*Values) *T) kind {
 		},
 		get: func(_ *Setting, v *Values) string { return t.format(*at(v)) },
 	}
+}
+
+// lines is the kind of a setting that may be given many times, and that CONFIG does not know.
+func lines(accepts string, add func(v *Values, d conf.Directive) error) kind {
+	return kind{accepts: accepts, list: true, addLine: add}
 }
 
 // noEffect is the kind of a setting that is checked and remembered, but that nothing reads.

@@ -28,7 +28,7 @@ var effective = []group{
 		{
 			Name: "protected-mode", initial: "yes",
 			kind: field(yesNo, func(v *Values) *bool { return &v.ProtectedMode }),
-			doc:  "Refuse clients that do not connect over loopback.",
+			doc:  "While the default user has no password, refuse clients that do not connect over loopback.",
 		},
 		{
 			Name: "dir", initial: ".", access: protected,
@@ -66,6 +66,7 @@ var effective = []group{
 			doc:  "Who may send DEBUG; `local` means clients on loopback.",
 		},
 	}},
+	accessSettings,
 	{"Snapshots", []Setting{
 		{
 			Name: "save", initial: "3600 1 300 100 60 10000",

@@ -32,6 +32,7 @@ type Values struct {
 	RDBFieldExpiryFormat    FieldExpiryFormat
 	StopWritesOnBGSaveError bool
 
+	Access
 	Replication
 
 	MaxClients              int

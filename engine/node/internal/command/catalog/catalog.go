@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/command/aclcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/bitcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/clustercmd"
 	"github.com/kithdb/kith/engine/node/internal/command/configcmd"
@@ -32,6 +33,9 @@ import (
 // Install gives a new server every command that a node runs, and the parts that they depend on.
 func Install(s *command.Server) error {
 	servercmd.Install(s)
+	if err := aclcmd.Install(s); err != nil {
+		return err
+	}
 	keeper := persist.Install(s)
 	replication := repl.Install(s, keeper)
 	debugcmd.Install(s, keeper)

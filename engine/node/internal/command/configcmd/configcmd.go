@@ -57,7 +57,11 @@ func set(c *command.Call) error {
 	for pair := range slices.Chunk(c.Args[2:], 2) {
 		changes = append(changes, settings.Change{Name: string(pair[0]), Value: string(pair[1])})
 	}
-	err := c.Server.Settings.Set(changes...)
+	apply := c.Server.Settings.Set
+	if c.Allowed(c.Settings.EnableProtectedConfigs) {
+		apply = c.Server.Settings.SetProtected
+	}
+	err := apply(changes...)
 	if refused, ok := errors.AsType[*settings.SetError](err); ok {
 		if errors.Is(err, settings.ErrUnknown) {
 			return command.Errorf("Unknown option or number of arguments for CONFIG SET - '%s'", command.Quoted([]byte(refused.Name)))

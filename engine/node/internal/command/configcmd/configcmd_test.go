@@ -92,9 +92,9 @@ func pairs(reply resp.Value) map[string]string {
 func TestRefusesWhatKithCannotDo(t *testing.T) {
 	commandtest.Start(t).Script(`
 		CONFIG SET appendonly yes -> -ERR CONFIG SET failed (possibly related to argument 'appendonly') - Kith cannot keep an append-only file; remove the setting or set it to no
-		CONFIG SET requirepass secret -> -ERR CONFIG SET failed (possibly related to argument 'requirepass') - Kith cannot ask clients for a password; remove the setting
+		CONFIG SET hash-seed secret -> -ERR CONFIG SET failed (possibly related to argument 'hash-seed') - Kith always seeds its hash tables at random; remove the setting
 		CONFIG SET port 1 -> -ERR CONFIG SET failed (possibly related to argument 'port') - can't set immutable config
-		CONFIG GET save appendonly requirepass -> ["save" "" "appendonly" "no" "requirepass" ""]
+		CONFIG GET save appendonly hash-seed -> ["save" "" "appendonly" "no" "hash-seed" ""]
 	`)
 }
 

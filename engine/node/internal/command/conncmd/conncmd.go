@@ -52,7 +52,7 @@ func echo(c *command.Call) error {
 }
 
 func hello(c *command.Call) error {
-	resp3 := c.Reply.RESP3
+	resp3, options := c.Reply.RESP3, resp.Request(nil)
 	if len(c.Args) > 1 {
 		protocol, ok := resp.ParseInt(c.Args[1])
 		if !ok {
@@ -61,9 +61,10 @@ func hello(c *command.Call) error {
 		if resp3 = protocol == 3; protocol != 2 && protocol != 3 {
 			return command.Error("NOPROTO unsupported protocol version")
 		}
-		if err := applyHelloOptions(c.Client, c.Args[2:]); err != nil {
-			return err
-		}
+		options = c.Args[2:]
+	}
+	if err := applyHelloOptions(c, options); err != nil {
+		return err
 	}
 	c.Client.SetRESP3(resp3)
 
@@ -93,12 +94,12 @@ func hello(c *command.Call) error {
 	return nil
 }
 
-func applyHelloOptions(client *command.Client, args resp.Request) error {
-	name, user := client.Name, "default"
+func applyHelloOptions(c *command.Call, args resp.Request) error {
+	name, credentials := c.Client.Name, resp.Request(nil)
 	for len(args) > 0 {
 		switch {
 		case command.Is(args[0], "auth") && len(args) > 2:
-			user, args = string(args[1]), args[3:]
+			credentials, args = args[1:3], args[3:]
 		case command.Is(args[0], "setname") && len(args) > 1:
 			if !isOneWord(args[1]) {
 				return errClientName
@@ -108,10 +109,16 @@ func applyHelloOptions(client *command.Client, args resp.Request) error {
 			return command.Errorf("Syntax error in HELLO option '%s'", command.Text(args[0]))
 		}
 	}
-	if user != "default" { // The only user, who needs no password and so accepts any.
-		return command.Error("WRONGPASS invalid username-password pair or user is disabled.")
+	if credentials != nil {
+		if err := c.Authenticate(string(credentials[0]), credentials[1]); err != nil {
+			return err
+		}
 	}
-	client.Name = name
+	if c.Client.MustAuthenticate() {
+		return command.Error("NOAUTH HELLO must be called with the client already authenticated, otherwise the HELLO <proto> AUTH " +
+			"<user> <pass> option can be used to authenticate the client and select the RESP protocol version at the same time")
+	}
+	c.Client.Name = name
 	return nil
 }
 

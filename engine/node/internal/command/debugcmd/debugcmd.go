@@ -10,7 +10,6 @@ import (
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/persist"
-	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
 const errDisabled command.Error = `ERR DEBUG command not allowed. If the enable-debug-command option is set to "local", ` +
@@ -36,7 +35,7 @@ func Install(s *command.Server, keeper *persist.Keeper) Actions {
 }
 
 func (a Actions) run(c *command.Call) error {
-	if !allowed(c) {
+	if !c.Allowed(c.Settings.EnableDebugCommand) {
 		return errDisabled
 	}
 	action, known := a[strings.ToLower(command.Quoted(c.Args[1]))]
@@ -44,17 +43,6 @@ func (a Actions) run(c *command.Call) error {
 		return command.Errorf("unknown subcommand or wrong number of arguments for '%s'. Try DEBUG HELP.", command.Quoted(c.Args[1]))
 	}
 	return action.Run(c)
-}
-
-func allowed(c *command.Call) bool {
-	if c.Replaying() {
-		return false
-	}
-	if c.Settings.EnableDebugCommand == settings.AllowLocal {
-		peer := c.Client.Conn.RemoteAddr().Addr()
-		return !peer.IsValid() || peer.IsLoopback()
-	}
-	return c.Settings.EnableDebugCommand == settings.AllowAll
 }
 
 func (a Actions) help(c *command.Call) error {

@@ -21,7 +21,10 @@ type options struct {
 }
 
 // rules restrict the options.
-type rules struct{ readOnly, oneSlot bool }
+type rules struct {
+	readOnly, oneSlot bool
+	someKeys          bool // The user may not read every key.
+}
 
 func (o *options) parse(request resp.Request, r rules) error {
 	o.count = -1
@@ -47,11 +50,16 @@ func (o *options) parse(request resp.Request, r rules) error {
 				o.unsorted = true
 			} else if strays(args[1]) {
 				return denied("BY")
+			} else if r.someKeys {
+				return forbidden("BY")
 			}
 		case command.Is(word, "get") && len(args) > 1:
 			get := parsePattern(args[1])
 			if !get.itself && strays(args[1]) {
 				return denied("GET")
+			}
+			if r.someKeys {
+				return forbidden("GET")
 			}
 			o.gets = append(o.gets, get)
 		default:
@@ -64,6 +72,10 @@ func (o *options) parse(request resp.Request, r rules) error {
 
 func denied(option string) error {
 	return command.Errorf("%s option of SORT denied in Cluster mode when keys formed by the pattern may be in different slots.", option)
+}
+
+func forbidden(option string) error {
+	return command.Errorf("%s option of SORT denied due to insufficient ACL permissions.", option)
 }
 
 // window returns the part of n elements that LIMIT selects.

@@ -28,7 +28,9 @@ func scope(request resp.Request) command.Scope {
 
 func run(c *command.Call) error {
 	var o options
-	err := o.parse(c.Args, rules{readOnly: c.Command.Flags&commands.ReadOnly != 0, oneSlot: c.Settings.ClusterEnabled})
+	err := o.parse(c.Args, rules{
+		readOnly: c.Command.Flags&commands.ReadOnly != 0, oneSlot: c.Settings.ClusterEnabled, someKeys: !c.MayReadEveryKey(),
+	})
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,216 @@
+package command
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/kithdb/kith/codec/commands"
+	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/node/internal/acl"
+	"github.com/kithdb/kith/engine/node/internal/pubsub"
+	"github.com/kithdb/kith/engine/node/internal/settings"
+)
+
+const (
+	errNoAuth    Error = "NOAUTH Authentication required."
+	errWrongPass Error = "WRONGPASS invalid username-password pair or user is disabled."
+	errProtected Error = "DENIED Kith is running in protected mode, and serves only loopback, because the default user " +
+		"has no password. Give it one with requirepass. Or, if this network is trusted, start Kith with " +
+		"--protected-mode no, or send CONFIG SET protected-mode no from its own host."
+
+	revokedSinceQueued = "NOPERM ACLs rules changed between the moment the transaction was accumulated and the EXEC call. " +
+		"This command is no longer allowed for the following reason: "
+)
+
+// User returns the user whose rights the client has. Any goroutine may call it.
+func (cl *Client) User() *acl.User {
+	u := cl.user.Load()
+	if fallback := cl.call.Server.Users.Default; u == nil || u == acl.Nobody && fallback.Rights().Open() {
+		return fallback // A Replayer's client has no user, and is never checked.
+	}
+	return u
+}
+
+// MustAuthenticate reports whether the client is refused all but the commands that let it do so.
+func (cl *Client) MustAuthenticate() bool { return cl.User() == acl.Nobody }
+
+// SetUser gives the client a user's rights without asking for a password.
+func (cl *Client) SetUser(u *acl.User) {
+	cl.user.Store(u)
+	cl.Conn.DistrustWhile(nil)
+}
+
+// logOut leaves the client as it was when it connected. If the default user needs no password now,
+// the client stays in when one is set later.
+func (cl *Client) logOut() {
+	cl.user.Store(acl.Nobody)
+	if cl.SetUser(cl.User()); cl.MustAuthenticate() {
+		cl.Conn.DistrustWhile(cl.MustAuthenticate)
+	}
+}
+
+// admitConnection starts a new client's access, or turns it away.
+func (cl *Client) admitConnection() {
+	cl.logOut()
+	if s := cl.call.Server; s.Settings.Load().ProtectedMode && s.Users.Default.Rights().NoPassword() && !cl.isLocal() {
+		cl.Conn.Reply().Error(string(errProtected))
+		cl.Conn.Close()
+	}
+}
+
+func (cl *Client) isLocal() bool {
+	peer := cl.Conn.RemoteAddr().Addr()
+	return !peer.IsValid() || peer.IsLoopback() // A Unix socket has no address.
+}
+
+// Allowed reports whether an allowance, such as enable-debug-command, covers the client.
+func (c *Call) Allowed(a settings.Allowance) bool {
+	return !c.Replaying() && (a == settings.AllowAll || a == settings.AllowLocal && c.Client.isLocal())
+}
+
+// Authenticate makes the client this user, if the password is right.
+func (c *Call) Authenticate(name string, password []byte) error {
+	if c.Replaying() {
+		return errWrongPass
+	}
+	u := c.Server.Users.Authenticate(name, password)
+	if u == nil {
+		object := map[string]string{"auth": "AUTH", "hello": "HELLO"}[c.Command.Name]
+		c.Client.logRefusal(acl.Refusal{Reason: acl.DeniedAuth, Context: c.accessContext(), Object: object, User: name})
+		return errWrongPass
+	}
+	c.Client.SetUser(u)
+	return nil
+}
+
+// authorize returns why the client may not send a request.
+func (c *Call) authorize(s *step) error {
+	command := s.spec.command
+	if c.Client.MustAuthenticate() && command.Flags&commands.NoAuth == 0 {
+		return errNoAuth
+	}
+	if r, refused := c.refusal(c.Client, command, s.args, c.accessContext()); refused {
+		c.Client.logRefusal(r)
+		return Error("NOPERM " + explain(r))
+	}
+	return nil
+}
+
+// runQueued runs a command of a transaction, unless the right to it was lost since it was queued.
+func (c *Call) runQueued(s *step) {
+	r, refused := c.refusal(c.Client, s.spec.command, s.args, "multi")
+	if !refused {
+		_ = c.run(s) // An error is just that command's reply.
+		return
+	}
+	c.Client.logRefusal(r)
+	c.Reply.Error(revokedSinceQueued + map[acl.Reason]string{
+		acl.DeniedCommand: "no permission to execute the command or subcommand",
+		acl.DeniedKey:     "no permission to touch the specified keys",
+		acl.DeniedChannel: "no permission to access one of the channels used as arguments",
+	}[r.Reason])
+	c.counters.Errors++
+}
+
+// authorizeWaiter returns why a blocked command may no longer run. It may be called on any loop.
+func (c *Call) authorizeWaiter(w *waiter) error {
+	r, refused := c.refusal(w.client, w.spec.command, w.args, "toplevel")
+	if !refused {
+		return nil
+	}
+	w.client.Conn.Do(func() { w.client.logRefusal(r) })
+	return Error("NOPERM " + explain(r))
+}
+
+// AuthorizeNested returns, and logs, why the client's script may not run a request that meets its
+// command's arity.
+func (c *Call) AuthorizeNested(command *commands.Command, args resp.Request) error {
+	if r, refused := c.refusal(c.Client, command, args, "lua"); refused {
+		c.Client.logRefusal(r)
+		return Error("ERR ACL failure in script: " + explain(r))
+	}
+	return nil
+}
+
+// Permits is AuthorizeNested as a mere question, which is not logged.
+func (c *Call) Permits(command *commands.Command, args resp.Request) bool {
+	_, refused := c.refusal(c.Client, command, args, "")
+	return !refused
+}
+
+// MayReadEveryKey is for a command that reads keys which are not among its arguments.
+func (c *Call) MayReadEveryKey() bool {
+	return c.Replaying() || c.Client.User().Unrestricted() || c.Client.User().Rights().ReadsEveryKey(c.Command, c.Args)
+}
+
+func (c *Call) refusal(cl *Client, command *commands.Command, args resp.Request, context string) (r acl.Refusal, refused bool) {
+	if c.Replaying() || cl.user.Load().Unrestricted() {
+		return r, false
+	}
+	u := cl.User()
+	switch v := u.Rights().Check(command, args); v.Reason {
+	case acl.Allowed:
+		return r, false
+	case acl.DeniedCommand:
+		return acl.Refusal{Reason: v.Reason, Context: context, Object: command.Name, User: u.Name}, true
+	default:
+		return acl.Refusal{Reason: v.Reason, Context: context, Object: string(args[v.Position]), User: u.Name}, true
+	}
+}
+
+func (c *Call) accessContext() string {
+	if c.Client.transaction != nil {
+		return "multi"
+	}
+	return "toplevel"
+}
+
+func explain(r acl.Refusal) string {
+	if r.Reason == acl.DeniedCommand {
+		return fmt.Sprintf("User %s has no permissions to run the '%s' command", r.User, r.Object)
+	}
+	return "No permissions to access a " + r.Reason.String()
+}
+
+// logRefusal is for the client's own loop.
+func (cl *Client) logRefusal(r acl.Refusal) {
+	client := fmt.Sprintf("id=%d addr=%s laddr=%s name=%s db=%d user=%s",
+		cl.ID, cl.Conn.RemoteAddr(), cl.Conn.LocalAddr(), cl.Name, cl.db, cl.User().Name)
+	cl.call.Server.Users.Log.Add(r, client, time.Now())
+}
+
+// EnforceRights closes the clients whose user is gone, or may no longer hear a channel to which they
+// subscribe. It is for a command whose scope is WholeStore.
+func (c *Call) EnforceRights() {
+	s := c.Server
+	s.clientsMu.Lock()
+	defer s.clientsMu.Unlock()
+	for _, cl := range s.clients {
+		u := cl.User()
+		if u.Unrestricted() || u == acl.Nobody || s.Users.Find(u.Name) == u && cl.mayKeepSubscriptions(u.Rights()) {
+			continue
+		}
+		if cl.subscriber != nil {
+			cl.subscriber.UnsubscribeAll() // At once, so that it hears nothing published after our reply.
+		}
+		if cl == c.Client {
+			cl.Conn.Close()
+		} else {
+			cl.Conn.Abort()
+		}
+	}
+}
+
+func (cl *Client) mayKeepSubscriptions(rights *acl.Rights) bool {
+	if !cl.Subscribed() {
+		return true
+	}
+	for _, kind := range [...]pubsub.Kind{pubsub.Channel, pubsub.Pattern, pubsub.ShardChannel} {
+		for _, name := range cl.subscriber.Topics(kind) {
+			if !rights.AllowsChannel(name, kind == pubsub.Pattern) {
+				return false
+			}
+		}
+	}
+	return true
+}
