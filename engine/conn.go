@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"sync/atomic"
 	"time"
 
 	"github.com/kithdb/kith/codec/resp"
@@ -24,7 +25,7 @@ type Conn struct {
 
 	parser resp.Parser
 	reply  resp.Writer
-	unread int // Input that was left over last time, and so is counted already.
+	unread atomic.Int64 // Input that was left over last time, and so is counted already.
 
 	parked, owed bool
 	throttled    bool // Requests wait until the client has read its replies.
@@ -181,7 +182,7 @@ func (e *connEvents) OnInput(data []byte) int {
 	c := (*Conn)(e)
 	server := c.loop.server
 	limits := server.limits.Load()
-	c.loop.bytesIn.Add(int64(len(data) - c.unread))
+	c.loop.bytesIn.Add(int64(len(data)) - c.unread.Load())
 	c.parser.MaxBulkBytes = limits.MaxBulkBytes
 
 	c.begin()
@@ -190,7 +191,11 @@ func (e *connEvents) OnInput(data []byte) int {
 	if c.isDistrusted() {
 		maxInput = min(maxInput, maxDistrustedInputBytes)
 	}
-	if c.unread = len(data) - consumed; c.unread > maxInput {
+	unread := len(data) - consumed
+	if unread > 0 || c.unread.Load() > 0 {
+		c.unread.Store(int64(unread))
+	}
+	if unread > maxInput {
 		server.inputLimitCloses.Add(1)
 		server.logger().Warn("closed a connection whose waiting input passed the limit", "client", c.RemoteAddr(), "limit", maxInput)
 		c.Close()

@@ -126,7 +126,7 @@ func (c *Conn) closeBecause(reason error) {
 	}
 	switch {
 	case c.state != stateOpen:
-	case c.queue.bytes == 0:
+	case c.Backlog() == 0:
 		c.Abort(reason)
 	default:
 		c.state, c.reason = stateClosing, reason
@@ -161,7 +161,7 @@ func (c *Conn) socketClosed(err error) {
 		return
 	}
 	// gnet takes a half-close for a full one, but the peer may be waiting for its answers.
-	if !c.held && c.queue.bytes == 0 || c.makeTwin() != nil {
+	if !c.held && c.Backlog() == 0 || c.makeTwin() != nil {
 		c.Abort(io.EOF)
 		return
 	}
@@ -176,7 +176,7 @@ func (c *Conn) teardown() {
 		c.linger.Stop()
 	}
 	c.tail.release(&c.loop.tails)
-	c.queue.drop(&c.loop.chunks, c.queue.bytes)
+	c.queue.drop(&c.loop.chunks, c.Backlog())
 	c.closeTwin()
 	if socket := c.socket; socket != nil {
 		c.socket = nil

@@ -3,6 +3,7 @@ package reactor
 import (
 	"errors"
 	"os"
+	"sync/atomic"
 
 	"github.com/valyala/bytebufferpool"
 	"golang.org/x/sys/unix"
@@ -23,7 +24,7 @@ func (c *Conn) Write(data []byte) {
 }
 
 func (c *Conn) transmit(data []byte) {
-	if c.queue.bytes == 0 {
+	if c.Backlog() == 0 {
 		if data = data[c.send(data):]; len(data) == 0 || c.state == stateClosed {
 			return
 		}
@@ -32,8 +33,11 @@ func (c *Conn) transmit(data []byte) {
 	c.queue.add(&c.loop.chunks, data)
 }
 
-// Backlog returns the bytes of output that are queued.
-func (c *Conn) Backlog() int { return c.queue.bytes }
+// Backlog returns the bytes of output that are queued. Any goroutine may call it.
+func (c *Conn) Backlog() int { return int(c.queue.bytes.Load()) }
+
+// Descriptor returns the number of the socket's descriptor, for reports. Any goroutine may call it.
+func (c *Conn) Descriptor() int { return int(c.fd.Load()) }
 
 // send writes to the descriptor directly, since gnet would queue without bound or notice.
 func (c *Conn) send(data []byte) int {
@@ -84,7 +88,7 @@ func (c *Conn) flush() {
 	if c.state == stateClosing {
 		c.linger.Reset(lingerLimit)
 	}
-	for c.state != stateClosed && c.queue.bytes > 0 {
+	for c.state != stateClosed && c.Backlog() > 0 {
 		chunk := c.queue.front()
 		sent := c.send(chunk)
 		c.queue.drop(&c.loop.chunks, sent)
@@ -127,11 +131,11 @@ func (c *Conn) closeTwin() {
 type queue struct {
 	chunks []*bytebufferpool.ByteBuffer
 	sent   int // Of the first chunk.
-	bytes  int
+	bytes  atomic.Int64
 }
 
 func (q *queue) add(pool *bytebufferpool.Pool, data []byte) {
-	q.bytes += len(data)
+	q.bytes.Add(int64(len(data)))
 	for len(data) > 0 {
 		if len(q.chunks) == 0 || q.chunks[len(q.chunks)-1].Len() == chunkBytes {
 			q.chunks = append(q.chunks, pool.Get())
@@ -145,7 +149,7 @@ func (q *queue) add(pool *bytebufferpool.Pool, data []byte) {
 func (q *queue) front() []byte { return q.chunks[0].B[q.sent:] }
 
 func (q *queue) drop(pool *bytebufferpool.Pool, n int) {
-	q.bytes -= n
+	q.bytes.Add(-int64(n))
 	for q.sent += n; len(q.chunks) > 0 && q.sent >= q.chunks[0].Len(); {
 		q.sent -= q.chunks[0].Len()
 		pool.Put(q.chunks[0])

@@ -121,7 +121,7 @@ func (c *Conn) decrypt(data []byte) {
 // sendControl sends what crypto/tls wrote while it was reading: a key update or an alert.
 func (c *Conn) sendControl() {
 	s := c.session
-	if c.queue.bytes == 0 {
+	if c.Backlog() == 0 {
 		s.unreadControl = 0
 	}
 	if s.unreadControl += len(c.loop.ciphertext); s.unreadControl > maxUnreadControlBytes {

@@ -104,12 +104,11 @@ func (c *Call) runQueued(s *step) {
 		return
 	}
 	c.Client.logRefusal(r)
-	c.Reply.Error(revokedSinceQueued + map[acl.Reason]string{
+	c.replyRejection(s, revokedSinceQueued+map[acl.Reason]string{
 		acl.DeniedCommand: "no permission to execute the command or subcommand",
 		acl.DeniedKey:     "no permission to touch the specified keys",
 		acl.DeniedChannel: "no permission to access one of the channels used as arguments",
 	}[r.Reason])
-	c.counters.Errors++
 }
 
 // authorizeWaiter returns why a blocked command may no longer run. It may be called on any loop.

@@ -33,6 +33,7 @@ type waiter struct {
 	anyChange bool
 	places    []place
 	done      bool
+	tracked   bool // It is a read that its client may cache.
 
 	cancelTimeout func() // For the client's loop.
 }
@@ -107,6 +108,7 @@ func (c *Call) interrupt(w *waiter, err error) {
 	reply := resp.Writer{RESP3: w.resp3}
 	if err != nil {
 		reply.Error(replyText(err))
+		c.meter.countError(replyText(err))
 	} else {
 		reply.NullArray()
 	}
@@ -131,7 +133,10 @@ func (c *Call) release(w *waiter, reply []byte) {
 	conn := w.client.Conn
 	conn.Do(func() {
 		w.client.forgetWaiter()
-		conn.Reply().Raw(reply)
+		w.client.answer(reply)
+		if w.tracked {
+			w.client.disownReply(w.keys)
+		}
 		w.client.awaitDurability()
 		conn.Resume()
 	})

@@ -3,7 +3,6 @@ package command
 import (
 	"slices"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"github.com/kithdb/kith/codec/commands"
@@ -39,8 +38,8 @@ type Call struct {
 	readySlots []uint16 // Where this loop has left blocked clients to be served.
 	evictor    evictor
 
-	counters  Counters
-	processed atomic.Int64
+	counters Counters
+	meter    meter
 }
 
 // DB returns the number of the selected database.
@@ -63,7 +62,7 @@ func (c *Call) Read(key []byte, t store.Type) (*store.Entry, error) {
 // ReadAny is Read for a key of any type.
 func (c *Call) ReadAny(key []byte) *store.Entry {
 	e := c.Peek(key)
-	e.Touch()
+	c.touch(e)
 	return e
 }
 
@@ -85,7 +84,7 @@ func (c *Call) EditAny(key []byte) *store.Entry { return c.EditIn(c.db, key) }
 // EditIn is EditAny in another database.
 func (c *Call) EditIn(db int, key []byte) *store.Entry {
 	e := c.Store.Edit(db, c.key(key))
-	e.Touch()
+	c.touch(e)
 	return e
 }
 
@@ -172,6 +171,7 @@ func (c *Call) leave() {
 	c.inTransaction, c.retrying = false, nil
 	c.Store.Unlock()
 	c.Args, c.keys, c.Client = nil, nil, nil
+	c.meter.publish()
 	c.Store.Leave()
 }
 
@@ -185,6 +185,7 @@ func (c *Call) refreshSettings() {
 	c.Store.Expiry = c.expiryMode()
 	if current := c.Server.Settings.Load(); current != c.Settings {
 		c.Settings = current
+		c.meter.configure(current)
 		c.Store.Tracking = store.Tracking{
 			Frequency: current.MaxMemoryPolicy.LFU(), LogFactor: current.LFULogFactor, DecayMinutes: current.LFUDecayTime,
 		}

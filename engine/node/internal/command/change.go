@@ -45,6 +45,9 @@ func (c *Call) announce(e *store.Entry, class settings.Events, event string) {
 		i.alertWatchers()
 		c.markReady(i)
 	}
+	if c.Server.tracking.active.Load() {
+		c.invalidate(e)
+	}
 	c.Notify(e, class, event)
 }
 
@@ -100,8 +103,9 @@ func (c *Call) SetLibraries(libraries function.Set) {
 	c.counters.Changes++
 }
 
-// disturb tells those who watch or wait in two databases that whatever exists in either is about to change.
+// disturb tells those who cache, watch or wait in two databases that whatever exists in either is about to change.
 func (c *Call) disturb(a, b int) {
+	c.Server.tracking.invalidateAll()
 	for i := range c.Server.interests.all {
 		if i.db != a && i.db != b {
 			continue

@@ -18,6 +18,8 @@ type Client struct {
 	Name, LibraryName, LibraryVersion string
 	// IsReplica exempts the client from pauses, since its acknowledgements are what a pause waits for.
 	IsReplica bool
+	// NoEvict exempts it from maxmemory-clients. NoTouch keeps its commands from counting as uses of keys.
+	NoEvict, NoTouch bool
 	// ReadsFromReplica is set by READONLY: the client accepts stale data in place of a redirection.
 	ReadsFromReplica bool
 
@@ -25,6 +27,10 @@ type Client struct {
 	call       *Call
 	db         int
 	subscriber *pubsub.Subscriber
+	modes      modes
+	tracker    *tracker
+	lull       lull // The warden's.
+	presence
 
 	transaction       *transaction
 	watching          map[*interest]struct{}
@@ -38,6 +44,7 @@ type Client struct {
 // Open implements [engine.Handler].
 func (s *Server) Open(conn *engine.Conn) engine.Session {
 	cl := &Client{ID: s.lastClientID.Add(1), Conn: conn, call: s.calls[conn.Loop()]}
+	cl.arrive(conn.RemoteAddr().String(), conn.LocalAddr().String())
 	cl.admitConnection()
 	s.clientsMu.Lock()
 	defer s.clientsMu.Unlock()
@@ -47,6 +54,7 @@ func (s *Server) Open(conn *engine.Conn) engine.Session {
 
 // Close implements [engine.Session].
 func (cl *Client) Close() {
+	cl.gone.Store(true)
 	cl.outsideBatch(func(c *Call) {
 		c.Unblock(cl, nil)
 		cl.forgetWaiter()
@@ -78,6 +86,7 @@ func (cl *Client) Reset() {
 	if cl.subscriber != nil {
 		cl.subscriber.UnsubscribeAll()
 	}
+	cl.resetModes()
 	cl.SetRESP3(false)
 	cl.logOut()
 	cl.db, cl.Name, cl.ReadsFromReplica = 0, "", false
@@ -85,7 +94,7 @@ func (cl *Client) Reset() {
 
 // SetRESP3 chooses the protocol. Messages that are waiting in the old one are sent first.
 func (cl *Client) SetRESP3(resp3 bool) {
-	cl.Conn.Reply().RESP3 = resp3
+	cl.Conn.Reply().RESP3, cl.resp3 = resp3, resp3
 	if cl.subscriber != nil {
 		cl.subscriber.SetRESP3(resp3)
 		cl.FlushMessages()
@@ -103,7 +112,7 @@ func (cl *Client) FlushMessages() {
 func (cl *Client) Subscriber() *pubsub.Subscriber {
 	if cl.subscriber == nil {
 		cl.subscriber = cl.call.Server.Hub.NewSubscriber(cl.Conn)
-		cl.subscriber.SetRESP3(cl.Conn.Reply().RESP3)
+		cl.subscriber.SetRESP3(cl.resp3)
 	}
 	return cl.subscriber
 }
@@ -113,7 +122,7 @@ func (cl *Client) Subscribed() bool { return cl.subscriber != nil && cl.subscrib
 
 func (cl *Client) updateOutputLimit(values *settings.Values) {
 	limit := values.ClientOutputBufferLimit.Normal
-	if cl.Subscribed() {
+	if cl.Subscribed() || cl.modes&monitoring != 0 {
 		limit = values.ClientOutputBufferLimit.PubSub
 	}
 	cl.Conn.SetOutputLimit(engine.OutputLimit{HardBytes: limit.Hard, SoftBytes: limit.Soft, SoftFor: limit.SoftFor})

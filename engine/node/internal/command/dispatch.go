@@ -6,6 +6,7 @@ import (
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/node/internal/latency"
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
 
@@ -33,16 +34,26 @@ func (cl *Client) Serve(batch []resp.Request) int {
 	c := cl.call
 	c.enter()
 	defer c.leave()
+	if cl.gone.Load() { // It was killed while its requests were on their way.
+		cl.Conn.Close()
+		return 0
+	}
 
 	cl.Conn.WritePushes() // What was published before these requests were sent comes before their replies.
 	steps, served := c.prepare(batch, cl.db), 0
+	c.meter.lap = latency.Now()
 	for ready := true; ready && served < len(steps); ready = cl.Conn.Ready() {
 		c.Client, c.Reply, c.db = cl, cl.Conn.Reply(), cl.db
+		modes := cl.modes
+		if modes != 0 {
+			c.applyModes(&steps[served])
+		}
 		restrictions := Restriction(c.Server.restrictions.active.Load())
 		switch err := c.dispatch(&steps[served]); {
 		case err == nil:
 			served++
 		case errors.Is(err, errPaused):
+			cl.modes = modes
 			cl.awaitUnpause(restrictions)
 		default:
 			cl.reject(&steps[served], err)
@@ -53,7 +64,7 @@ func (cl *Client) Serve(batch []resp.Request) int {
 		}
 		cl.Conn.WritePushes()
 	}
-	c.processed.Add(int64(served))
+	cl.noteBatch(served, &steps[max(served-1, 0)])
 	cl.updateOutputLimit(c.Settings)
 	cl.awaitDurability()
 	if cap(c.plan.keys) > maxPlannedKeys {
@@ -124,6 +135,7 @@ func (c *Call) dispatch(s *step) error {
 	case queued:
 		err = c.enqueue(s)
 	default:
+		c.meter.inStride = true
 		_ = c.run(s) // It has been answered.
 	}
 	c.Store.Unlock()
@@ -187,11 +199,22 @@ func (c *Call) run(s *step) error {
 	c.Args, c.Command, c.keys, c.nextKey = s.args, s.spec.command, s.keys, 0
 	start := c.Reply.Len()
 	c.replyStart = start
+	monitored := c.Server.monitors.active.Load()
+	if monitored && s.spec.Name != "exec" {
+		c.showMonitors(s)
+	}
+	started := c.meter.start()
 	err := s.spec.Run(c)
+	c.measure(s, started, err != nil)
 	if err != nil {
 		c.Reply.Truncate(start)
-		c.Reply.Error(replyText(err))
-		c.counters.Errors++
+		c.replyError(replyText(err))
+	}
+	if c.Client != nil && c.Client.tracker != nil {
+		c.trackRead(s)
+	}
+	if monitored && s.spec.Name == "exec" { // It follows its commands.
+		c.showMonitors(s)
 	}
 	c.finishEffects()
 	return err
@@ -207,6 +230,5 @@ func (cl *Client) reject(s *step, err error) {
 	case cl.transaction != nil:
 		cl.transaction.doomed = true
 	}
-	cl.Conn.Reply().Error(text)
-	cl.call.counters.Errors++
+	cl.call.replyRejection(s, text)
 }

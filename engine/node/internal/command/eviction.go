@@ -39,6 +39,7 @@ func (c *Call) makeRoom() bool {
 	}
 	const keysPerClockCheck = 16
 	start := time.Now()
+	defer func() { c.Server.NoteLatency("eviction-cycle", time.Since(start)) }()
 	for evicted := 1; c.evictOne(); evicted++ {
 		if !c.overLimit() {
 			return true

@@ -33,11 +33,10 @@ type janitor struct {
 	sweep      *store.Sweep
 	compaction *store.Compaction
 
-	lastReview        time.Time
-	lastCommands      int64
-	peakObjectBytes   int64
-	commandsPerSecond atomic.Int64
-	peakMemory        atomic.Int64
+	lastReview      time.Time
+	peakObjectBytes int64
+	sweepsOff       atomic.Bool
+	peakMemory      atomic.Int64
 }
 
 func (j *janitor) wake() {
@@ -92,10 +91,16 @@ func (j *janitor) evict() (more bool) {
 	})
 }
 
+// SetActiveExpiry says whether keys are removed when they expire, or only when they are next looked up.
+func (s *Server) SetActiveExpiry(on bool) {
+	s.janitor.sweepsOff.Store(!on)
+	s.janitor.wake()
+}
+
 func (j *janitor) expire() {
 	var examined, expired int
 	j.work(func(c *Call, spent time.Duration) bool {
-		if c.Store.Expiry != store.RemoveExpired {
+		if c.Store.Expiry != store.RemoveExpired || j.sweepsOff.Load() {
 			return false
 		}
 		if j.sweep == nil {
@@ -124,9 +129,8 @@ func (j *janitor) compact() {
 // review is the once-a-second look at memory and traffic.
 func (j *janitor) review() {
 	s := j.server
-	commands := s.commandsProcessed()
-	j.commandsPerSecond.Store(int64(float64(commands-j.lastCommands) / time.Since(j.lastReview).Seconds()))
-	j.lastCommands, j.lastReview = commands, time.Now()
+	s.sampleRates(time.Since(j.lastReview))
+	j.lastReview = time.Now()
 	j.notePeak()
 
 	s.Store.Trim()

@@ -60,15 +60,16 @@ func (cl *Client) interruptAwait(err error) bool {
 
 // answerOffLoop resumes the client, which has been parked, once work has answered.
 func (c *Call) answerOffLoop(work func(reply *resp.Writer) error) {
-	conn, reply := c.Client.Conn, &resp.Writer{RESP3: c.Reply.RESP3}
+	cl, reply := c.Client, &resp.Writer{RESP3: c.Reply.RESP3}
 	c.Server.Go(func(context.Context) {
 		if err := work(reply); err != nil {
 			reply.Truncate(0)
 			reply.Error(replyText(err))
+			cl.call.meter.countError(replyText(err))
 		}
-		conn.Do(func() {
-			conn.Reply().Raw(reply.Bytes())
-			conn.Resume()
+		cl.Conn.Do(func() {
+			cl.answer(reply.Bytes())
+			cl.Conn.Resume()
 		})
 	})
 }

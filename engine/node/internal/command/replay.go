@@ -48,7 +48,9 @@ func (r *Replayer) Replay(batch []resp.Request, applied func(i int)) (n int, err
 		}
 		c.serveWaiters()
 	}
-	c.processed.Add(int64(n))
+	if n > 0 {
+		cl.noteBatch(n, &steps[n-1])
+	}
 	return n, err
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/node/internal/acl"
 	"github.com/kithdb/kith/engine/node/internal/function"
+	"github.com/kithdb/kith/engine/node/internal/latency"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
@@ -25,6 +26,8 @@ type Server struct {
 	Hub       pubsub.Hub
 	Functions function.Registry
 	Users     *acl.Registry
+	SlowLog   latency.SlowLog
+	Spikes    latency.Spikes
 	Settings  *settings.Live
 	Log       *slog.Logger
 	Started   time.Time
@@ -40,10 +43,15 @@ type Server struct {
 	journals     journals
 	interests    interests
 	blocked      atomic.Int64
+	monitors     monitors
+	tracking     trackingTable
+	ledger       ledger
 
 	lastClientID atomic.Int64
 	clientsMu    sync.Mutex
 	clients      map[int64]*Client
+	primary      atomic.Pointer[Client] // The one that has no Conn, on a replica.
+	warden       warden
 
 	// There is a Call for each loop, and then these two, which are lent under their mutexes.
 	calls                      []*Call
@@ -78,12 +86,15 @@ func NewServer(live *settings.Live, log *slog.Logger) *Server {
 	s.lifetime.begin()
 	s.janitor = janitor{server: s, nudge: make(chan struct{}, 1)}
 	s.Go(s.janitor.run)
+	s.warden = warden{server: s, nudge: make(chan struct{}, 1)}
+	s.Go(s.warden.run)
 	live.Subscribe(s.apply)
 	return s
 }
 
 func (s *Server) newCall() *Call {
 	c := &Call{Server: s}
+	c.meter.reset()
 	c.Store = s.Store.NewWorker((*storeObserver)(c))
 	s.calls = append(s.calls, c)
 	return c
@@ -102,6 +113,8 @@ func (s *Server) apply(values *settings.Values) {
 	s.Engine.SetLimits(engine.Limits{
 		MaxClients: values.MaxClients, MaxBulkBytes: values.ProtoMaxBulkLen, MaxInputBytes: values.ClientQueryBufferLimit,
 	})
+	s.SlowLog.SetLimit(values.SlowlogMaxLen)
+	s.warden.wake()
 	s.janitor.wake() // maxmemory may have fallen.
 }
 

@@ -36,6 +36,7 @@ type applier struct {
 func (l *link) follow(w *wire) error {
 	at, _ := l.manager.backlog.place()
 	a := &applier{manager: l.manager, replayer: l.manager.server.NewReplayer(at.db), parser: resp.Parser{MaxBulkBytes: math.MaxInt}}
+	defer a.replayer.Enlist(w.conn)()
 	for {
 		if len(a.input) == cap(a.input) {
 			a.input = slices.Grow(a.input, max(len(a.input), 4*chunkBytes))

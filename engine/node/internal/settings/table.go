@@ -100,6 +100,7 @@ var effective = []group{
 		},
 	}},
 	replication,
+	operating,
 	{"Clients", []Setting{
 		{
 			Name: "maxclients", initial: "10000",

@@ -34,6 +34,7 @@ type Values struct {
 
 	Access
 	Replication
+	Operating
 
 	MaxClients              int
 	TCPKeepalive            time.Duration

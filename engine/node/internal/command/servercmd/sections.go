@@ -70,7 +70,12 @@ func persistenceSection(r *command.Report) {
 }
 
 func statsSection(r *command.Report) {
-	stats, traffic, hub := r.Stats(), r.Server.Engine.Stats(), &r.Server.Hub
+	stats, hub := r.Stats(), &r.Server.Hub
+	traffic := stats.Traffic
+	var errors int64
+	for _, n := range r.Server.ErrorStats() {
+		errors += n
+	}
 	r.Number("total_connections_received", traffic.Accepted)
 	r.Number("total_commands_processed", stats.Commands)
 	r.Number("instantaneous_ops_per_sec", stats.CommandsPerSecond)
@@ -85,7 +90,7 @@ func statsSection(r *command.Report) {
 	r.Number("pubsub_channels", int64(hub.CountTopics(pubsub.Channel)))
 	r.Number("pubsub_patterns", int64(hub.CountTopics(pubsub.Pattern)))
 	r.Number("pubsubshard_channels", int64(hub.CountTopics(pubsub.ShardChannel)))
-	r.Number("total_error_replies", stats.Errors)
+	r.Number("total_error_replies", errors)
 	r.Number("client_query_buffer_limit_disconnections", traffic.InputLimitCloses)
 	r.Number("client_output_buffer_limit_disconnections", traffic.OutputLimitCloses)
 }
