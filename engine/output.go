@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
@@ -127,16 +128,20 @@ func (o *output) endSend(err error) {
 }
 
 // Withhold keeps everything that is written from leaving, and further batches from being served,
-// until release is called. Any goroutine may call that, once. If it passes an error, the connection
-// is closed and nothing withheld is sent.
+// until release is called. Any goroutine may call that, once. If it passes an error, its text is
+// sent as an error reply in place of what was withheld, and the connection is closed.
 func (c *Conn) Withhold() (release func(error)) {
 	o := &c.output
 	o.holds++
 	return func(err error) {
 		c.Do(func() {
 			if o.holds--; err != nil {
-				c.socket.Abort(err)
-			} else if o.holds == 0 {
+				var refusal resp.Writer
+				refusal.Error(err.Error())
+				o.withheld = refusal.Bytes()
+				c.Close()
+			}
+			if o.holds == 0 {
 				c.reply.Raw(o.withheld)
 				o.withheld = nil
 			}

@@ -111,7 +111,7 @@ func TestStartUpFailuresNameTheCause(t *testing.T) {
 
 	for name, test := range map[string]struct{ args, want []string }{
 		"unknown setting":    {[]string{"--prot", "1"}, []string{`command line: unknown setting "prot"; did you mean "port"?`}},
-		"missing feature":    {[]string{"--appendonly", "yes"}, []string{"Kith cannot keep an append-only file"}},
+		"missing feature":    {[]string{"--import-mode", "yes"}, []string{"Kith cannot suspend expiry"}},
 		"missing directory":  {[]string{"--dir", "nowhere"}, []string{"nowhere", "create it"}},
 		"unwritable log":     {[]string{"--logfile", "nowhere/log"}, []string{"nowhere/log", "set logfile"}},
 		"taken port":         {[]string{"--port", takenPort}, []string{takenPort, "already in use", "set port"}},

@@ -20,8 +20,11 @@ type Journal interface {
 // A DurableJournal can ask that no reply leave before what it holds is on disk.
 type DurableJournal interface {
 	Journal
-	// Unsynced reports whether replies must now wait. It is asked after every batch.
-	Unsynced() bool
+	// Commit follows every batch of a client, whose last write is at position own. It reports whether
+	// the replies must wait for AfterSync.
+	Commit(own int64) (mustWait bool)
+	// Flush follows changes that no reply waits for.
+	Flush()
 	// AfterSync calls done, on any goroutine, once everything appended so far is on disk, or cannot be.
 	AfterSync(done func(error))
 }
@@ -63,8 +66,14 @@ func (cl *Client) Position(kind JournalKind) int64 { return cl.positions[kind].L
 // awaitDurability holds back the client's replies while the journal is not on disk. Readers wait too,
 // or one could act on a write that a crash then undoes. All who wait share one fsync.
 func (cl *Client) awaitDurability() {
-	if journal := cl.call.Server.journals.durable.Load(); journal != nil && (*journal).Unsynced() {
+	if journal := cl.call.Server.journals.durable.Load(); journal != nil && (*journal).Commit(cl.Position(AppendOnly)) {
 		(*journal).AfterSync(cl.Conn.Withhold())
+	}
+}
+
+func (j *journals) flush() {
+	if journal := j.durable.Load(); journal != nil {
+		(*journal).Flush()
 	}
 }
 

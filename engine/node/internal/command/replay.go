@@ -31,6 +31,7 @@ func (r *Replayer) InTransaction() bool { return r.client.transaction != nil }
 // nothing has been applied yet.
 func (r *Replayer) Replay(batch []resp.Request, applied func(i int)) (n int, err error) {
 	cl, c := &r.client, r.client.call
+	defer c.Server.journals.flush()
 	c.Server.replayMu.Lock()
 	defer c.Server.replayMu.Unlock()
 	c.enter()

@@ -132,6 +132,7 @@ func (s *Server) Exclusively(f func(*Call)) {
 
 // inBackground lends f a Call that belongs to no loop. f should be brief, and leave no slot locked.
 func (s *Server) inBackground(f func(*Call)) {
+	defer s.journals.flush()
 	s.backgroundMu.Lock()
 	defer s.backgroundMu.Unlock()
 	c := s.backgroundCall

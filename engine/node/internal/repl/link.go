@@ -3,7 +3,6 @@ package repl
 import (
 	"context"
 	"net"
-	"strconv"
 	"sync"
 	"time"
 
@@ -114,13 +113,8 @@ func (l *link) connect() error {
 	}
 	l.setState(up)
 	m.server.Log.Info("in step with the primary", "primary", l.primary, "offset", m.Offset())
-	l.acknowledge(w)
-	defer every(time.Second, func() { l.acknowledge(w) })()
+	defer l.keepAcknowledging(w)()
 	return l.follow(w)
-}
-
-func (l *link) acknowledge(w *wire) {
-	w.send("REPLCONF", "ACK", strconv.FormatInt(l.manager.Offset(), 10))
 }
 
 // every calls f in the background until stop is called.

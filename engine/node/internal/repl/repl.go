@@ -12,13 +12,14 @@ import (
 
 // A Manager is a server's part in replication.
 type Manager struct {
-	// BeforeLoad and AfterLoad, unless nil, surround the replacement of the data by a primary's.
-	// Set them before serving.
-	BeforeLoad, AfterLoad func()
+	// Log must be set before Start.
+	Log Log
 
 	server  *command.Server
 	keeper  *persist.Keeper
 	backlog backlog
+
+	logSynced chan struct{}
 
 	mu sync.Mutex
 	// changed is closed and replaced whenever something that one can wait for happens under mu.
@@ -40,7 +41,8 @@ type Manager struct {
 func Install(s *command.Server, keeper *persist.Keeper) *Manager {
 	m := &Manager{
 		server: s, keeper: keeper, changed: make(chan struct{}), settled: true, lastReplica: time.Now(),
-		replicas: map[*command.Client]*replica{}, gathering: map[transferFormat]*transfer{},
+		logSynced: make(chan struct{}, 1),
+		replicas:  map[*command.Client]*replica{}, gathering: map[transferFormat]*transfer{},
 	}
 	m.backlog.forget()
 	s.Add(

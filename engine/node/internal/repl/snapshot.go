@@ -43,21 +43,17 @@ func (l *link) takeSnapshot(w *wire, at place) error {
 	if err == nil {
 		m.backlog.restart(at)
 	} else if fallback := m.loadOldFile(); fallback != nil {
-		m.server.Stop(fmt.Errorf("cannot load the primary's snapshot: %w; nor the old dump file: %w", err, fallback))
+		m.server.Stop(fmt.Errorf("cannot load the primary's snapshot: %w; nor the old data: %w", err, fallback))
 		return err
 	}
 	progress.End()
-	if m.AfterLoad != nil {
-		m.AfterLoad()
-	}
+	m.Log.Resume()
 	return err
 }
 
 func (m *Manager) beginReplacing(size int64) *persist.Progress {
 	progress := m.keeper.BeginLoading(size)
-	if m.BeforeLoad != nil {
-		m.BeforeLoad()
-	}
+	m.Log.Suspend()
 	m.update(func() { m.dropReplicas(errNewHistory) })
 	m.backlog.forget()
 	return progress
@@ -70,6 +66,9 @@ func (m *Manager) load(ctx context.Context, file io.Reader) (persist.Summary, er
 
 // loadOldFile keeps a later save from replacing the old file with a fragment of a snapshot that failed.
 func (m *Manager) loadOldFile() error {
+	if restored, err := m.Log.Restore(m.server.Context()); restored || err != nil {
+		return err
+	}
 	file, err := os.Open(m.keeper.Path())
 	if errors.Is(err, os.ErrNotExist) {
 		m.keeper.Clear()

@@ -3,7 +3,6 @@ package settings
 // unsupported lists the settings of Redis and Valkey that ask for something Kith does not do.
 // Starting without it could expose or lose data, so only the value that turns it off is accepted.
 var unsupported = []group{{"Refused unless off", []Setting{
-	{Name: "appendonly", initial: "no", kind: lacking(), doc: "Kith cannot keep an append-only file"},
 	{Name: "shutdown-on-sigint", initial: "default", kind: lacking(), doc: "Kith always takes a signal for a plain SHUTDOWN"},
 	{Name: "shutdown-on-sigterm", initial: "default", kind: lacking(), doc: "Kith always takes a signal for a plain SHUTDOWN"},
 	{Name: "tls-port", initial: "0", kind: lacking(), doc: "Kith cannot speak TLS"},
@@ -91,17 +90,7 @@ var inert = []group{
 		{Name: "rdb-save-incremental-fsync", initial: "yes", kind: noEffect(yesNo)},
 		{Name: "rdb-version-check", initial: "strict", kind: noEffect(anyText)},
 		{Name: "sanitize-dump-payload", initial: "no", kind: noEffect(anyText)},
-		{Name: "appendfilename", initial: "appendonly.aof", kind: noEffect(anyText)},
-		{Name: "appenddirname", initial: "appendonlydir", kind: noEffect(anyText)},
-		{Name: "appendfsync", initial: "everysec", kind: noEffect(anyText)},
-		{Name: "no-appendfsync-on-rewrite", initial: "no", kind: noEffect(yesNo)},
-		{Name: "auto-aof-rewrite-percentage", initial: "100", kind: noEffect(anyInteger)},
-		{Name: "auto-aof-rewrite-min-size", initial: "67108864", kind: noEffect(anySize)},
-		{Name: "aof-load-truncated", initial: "yes", kind: noEffect(yesNo)},
 		{Name: "aof-use-rdb-preamble", initial: "yes", kind: noEffect(yesNo)},
-		{Name: "aof-timestamp-enabled", initial: "no", kind: noEffect(yesNo)},
-		{Name: "aof-rewrite-incremental-fsync", initial: "yes", kind: noEffect(yesNo)},
-		{Name: "aof-disable-auto-gc", initial: "no", kind: noEffect(yesNo)},
 	}},
 	{"Replication and failover", []Setting{
 		{Name: "repl-disable-tcp-nodelay", initial: "no", kind: noEffect(yesNo)},

@@ -127,7 +127,7 @@ func (v *Values) locateDir() (err error) {
 // less than its configuration suggests.
 func (v *Values) Warnings() []string {
 	var warnings []string
-	if dir := v.Path(byName["appenddirname"].Value(v)); dir != v.Dir {
+	if dir := v.Path(v.AppendDirName); !v.AppendOnly {
 		if _, err := os.Stat(dir); err == nil {
 			warnings = append(warnings, fmt.Sprintf("appendonly is off, so %q is neither loaded nor touched", dir))
 		}

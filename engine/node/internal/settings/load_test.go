@@ -103,7 +103,7 @@ func TestLoadNamesTheCause(t *testing.T) {
 		`cluster-announce-ip "1.2.3.4\nx"`:       "invalid character",
 		"cluster-enabled yes\nport 60000":        "would be 70000 (port 60000 + 10000)",
 		"cluster-enabled yes\ncluster-port 6379": "are both 6379",
-		"appendonly yes":                         "kith.conf:1: appendonly: Kith cannot keep an append-only file; remove the setting or set it to no",
+		"import-mode yes":                        "kith.conf:1: import-mode: Kith cannot suspend expiry for an import; remove the setting or set it to no",
 		"loadmodule x.so hunter2":                "loadmodule: Kith cannot load modules; remove the setting",
 		"rename-command FLUSHALL":                "rename-command: it takes a command and its new name",
 		"slaveof 127.0.0.1:6379":                 "give a host and a port, separated by a space",
@@ -125,7 +125,7 @@ func TestWarnings(t *testing.T) {
 	}
 
 	got := mustLoad(t, "save 60 1\nhz 100\nappenddirname kith.conf").Warnings()
-	want := []string{"neither loaded nor touched", "no effect in Kith: appenddirname, hz"}
+	want := []string{"neither loaded nor touched", "no effect in Kith: hz"}
 	if len(got) != len(want) {
 		t.Fatalf("got %q, want %q", got, want)
 	}

@@ -99,6 +99,7 @@ var effective = []group{
 			doc:  "While there are `save` rules, refuse writes from a failed background save until the next that succeeds.",
 		},
 	}},
+	appendOnlyFile,
 	replication,
 	operating,
 	{"Clients", []Setting{

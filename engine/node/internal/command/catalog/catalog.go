@@ -4,6 +4,7 @@ package catalog
 import (
 	"slices"
 
+	"github.com/kithdb/kith/engine/node/internal/aof"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/aclcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/bitcmd"
@@ -38,7 +39,7 @@ func Install(s *command.Server) error {
 	}
 	keeper := persist.Install(s)
 	replication := repl.Install(s, keeper)
-	debugcmd.Install(s, keeper)
+	log := aof.Install(s, keeper, replication, debugcmd.Install(s, keeper))
 	s.Add(slices.Concat(
 		bitcmd.Commands,
 		clustercmd.Commands,
@@ -59,7 +60,7 @@ func Install(s *command.Server) error {
 		tablecmd.Commands,
 		zsetcmd.Commands,
 	)...)
-	if err := keeper.LoadAtStart(); err != nil {
+	if err := log.LoadAtStart(); err != nil {
 		return err
 	}
 	replication.Start()

@@ -91,7 +91,7 @@ func pairs(reply resp.Value) map[string]string {
 
 func TestRefusesWhatKithCannotDo(t *testing.T) {
 	commandtest.Start(t).Script(`
-		CONFIG SET appendonly yes -> -ERR CONFIG SET failed (possibly related to argument 'appendonly') - Kith cannot keep an append-only file; remove the setting or set it to no
+		CONFIG SET import-mode yes -> -ERR CONFIG SET failed (possibly related to argument 'import-mode') - Kith cannot suspend expiry for an import; remove the setting or set it to no
 		CONFIG SET hash-seed secret -> -ERR CONFIG SET failed (possibly related to argument 'hash-seed') - Kith always seeds its hash tables at random; remove the setting
 		CONFIG SET port 1 -> -ERR CONFIG SET failed (possibly related to argument 'port') - can't set immutable config
 		CONFIG GET save appendonly hash-seed -> ["save" "" "appendonly" "no" "hash-seed" ""]
