@@ -37,6 +37,18 @@ func (v *View) Open(slot uint16) (OpenSlot, bool) {
 // OpenSlots yields the open slots in ascending order.
 func (v *View) OpenSlots() iter.Seq2[uint16, OpenSlot] { return v.open.all }
 
+// Serves reports whether slot belongs to this node, or to its primary.
+func (v *View) Serves(slot uint16) bool {
+	owner := v.Owner(slot)
+	return owner != nil && (owner == v.Myself() || owner.ID == v.Myself().Primary)
+}
+
+// SameSlots reports, without a look at every slot, that no slot can have come, gone, opened or closed
+// between two views of one node's.
+func (v *View) SameSlots(other *View) bool {
+	return v.owners == other.owners && v.Myself().Primary == other.Myself().Primary && maps.Equal(v.open, other.open)
+}
+
 type openSlots map[uint16]OpenSlot
 
 func (open openSlots) all(yield func(uint16, OpenSlot) bool) {
@@ -55,7 +67,7 @@ type migrations struct {
 // An arrival is a slot that this node has just imported, and that its source may still claim.
 type arrival struct {
 	slot  uint16
-	from  bus.ID
+	from  bus.ID // The source's shard, since a failover there also takes a new epoch.
 	until time.Time
 }
 
@@ -108,9 +120,10 @@ func (s *State) AssignSlot(now time.Time, slot uint16, id bus.ID) error {
 	s.reassigned(now)
 	switch {
 	case to == s.myself && o.Importing:
+		source := s.byID[o.Other].Shard
 		s.BumpEpoch(now)
 		s.expireArrivals()
-		s.migrations.arrivals = append(s.migrations.arrivals, arrival{slot, o.Other, now.Add(s.cfg.NodeTimeout / 2)})
+		s.migrations.arrivals = append(s.migrations.arrivals, arrival{slot, source, now.Add(s.cfg.NodeTimeout / 2)})
 	case from == s.myself:
 		s.announce(0)
 	}
@@ -187,7 +200,7 @@ func (s *State) defendArrivals(claimant *peer, epoch uint64, claimed *bus.SlotSe
 	}
 	s.expireArrivals()
 	for _, a := range s.migrations.arrivals {
-		if a.from == claimant.ID && claimed.Has(a.slot) && s.takeNewEpoch(0) {
+		if a.from == claimant.Shard && claimed.Has(a.slot) && s.takeNewEpoch(0) {
 			s.logf(slog.LevelInfo, "took epoch %d, because node %v still claims slot %d", s.myself.Epoch, claimant, a.slot)
 			return
 		}

@@ -2,13 +2,10 @@ package node
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
-	"sync"
 
 	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
@@ -29,14 +26,10 @@ func joinCluster(server *command.Server) error {
 		return fmt.Errorf("cannot open cluster bus port %d (%s): %w; free it or set cluster-port", port, origin, err)
 	}
 
-	evictor := &slotEvictor{server: server, nudge: make(chan struct{}, 1)}
 	member, err := engine.OpenMember(engine.MemberConfig{
 		File:      values.Path(values.ClusterConfigFile),
 		Listeners: listeners,
-		OnChange: func(old, current *cluster.View) {
-			server.SetView(current)
-			evictor.noteLosses(old, current)
-		},
+		OnChange:  func(_, current *cluster.View) { server.SetView(current) },
 		OnMessage: func(message cluster.Message) { server.Deliver(message) },
 	}, memberSettings(values))
 	if err != nil {
@@ -51,7 +44,6 @@ func joinCluster(server *command.Server) error {
 		}
 	})
 	server.Log.Info("running as a cluster node", "id", member.View().Myself().ID.String(), "bus_port", port)
-	server.Go(evictor.run)
 	return nil
 }
 
@@ -77,58 +69,5 @@ func memberSettings(v *settings.Values) engine.MemberSettings {
 				ClientPort: uint16(v.ClusterAnnounceClientPort),
 			},
 		},
-	}
-}
-
-// A slotEvictor deletes the keys of slots that other nodes take over. It has a goroutine of its
-// own because that needs the slots' locks, which the bus loop must never wait for.
-type slotEvictor struct {
-	server *command.Server
-	nudge  chan struct{}
-
-	mu   sync.Mutex
-	lost bus.SlotSet
-}
-
-// noteLosses runs on the bus loop. A slot that was merely unassigned keeps its keys, as in Redis, and
-// a node that has become a replica keeps them all: its new primary may be able to carry on from them.
-func (e *slotEvictor) noteLosses(old, current *cluster.View) {
-	if old.Myself().Slots == 0 || !current.Myself().IsPrimary() {
-		return
-	}
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	for slot := range uint16(bus.Slots) {
-		if old.Owner(slot) != old.Myself() {
-			continue
-		}
-		if owner := current.Owner(slot); owner != nil && owner != current.Myself() {
-			e.lost.Add(slot)
-		}
-	}
-	if e.lost != (bus.SlotSet{}) {
-		select {
-		case e.nudge <- struct{}{}:
-		default:
-		}
-	}
-}
-
-func (e *slotEvictor) run(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-e.nudge:
-		}
-		e.mu.Lock()
-		lost := e.lost
-		e.lost = bus.SlotSet{}
-		e.mu.Unlock()
-		for slot := range lost.All() {
-			if ctx.Err() == nil {
-				e.server.DropSlot(slot)
-			}
-		}
 	}
 }

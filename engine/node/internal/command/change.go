@@ -1,7 +1,6 @@
 package command
 
 import (
-	"bytes"
 	"strconv"
 
 	"github.com/kithdb/kith/codec/resp"
@@ -13,6 +12,7 @@ import (
 // Changed announces that the command has changed or deleted a key, with a keyspace event.
 func (c *Call) Changed(e *store.Entry, class settings.Events, event string) {
 	c.effects.changed = true
+	c.Server.flights.noteChange(e)
 	c.announce(e, class, event)
 }
 
@@ -28,6 +28,7 @@ func (c *Call) Shrunk(e *store.Entry, class settings.Events, event string) {
 // unless Notify sends one: the state of a stream's consumer groups.
 func (c *Call) ChangedQuietly(e *store.Entry) {
 	c.effects.changed = true
+	c.Server.flights.noteChange(e)
 	c.account(e)
 }
 
@@ -90,6 +91,7 @@ func (c *Call) Flush(db int, background bool) {
 func (c *Call) SwapDatabases(a, b int) {
 	if a != b {
 		c.disturb(a, b)
+		c.Server.flights.noteSwap()
 		c.Store.Swap(a, b)
 	}
 	c.effects.changed = true
@@ -115,28 +117,6 @@ func (c *Call) disturb(a, b int) {
 			i.alertWatchers()
 			c.markReady(i)
 		}
-	}
-}
-
-// DropSlot deletes the keys of a slot that another node has taken over, and redirects the clients
-// that are blocked on it. It stops early if the slot comes back. It must not be called from a command.
-func (s *Server) DropSlot(slot uint16) {
-	const keysPerStep = 256
-	for more := true; more; {
-		s.inBackground(func(c *Call) {
-			var names [][]byte
-			c.Store.ScanSlot(0, slot, keysPerStep, func(name []byte, _ store.Type) { names = append(names, bytes.Clone(name)) })
-			c.Store.Lock(slot)
-			view := s.View()
-			more = len(names) > 0 && view.Owner(slot) != view.Myself()
-			for i := 0; more && i < len(names); i++ {
-				if e := c.EditIn(0, names[i]); e.Delete() {
-					c.removed(e, 0, "")
-				}
-			}
-			c.redirectWaiters(slot)
-			c.Store.Unlock()
-		})
 	}
 }
 

@@ -32,6 +32,7 @@ type Client struct {
 	lull       lull // The warden's.
 	presence
 
+	asking            uint8 // For how many more commands ASKING holds.
 	transaction       *transaction
 	watching          map[*interest]struct{}
 	watchedKeyChanged atomic.Bool

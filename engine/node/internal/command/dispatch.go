@@ -52,12 +52,14 @@ func (cl *Client) Serve(batch []resp.Request) int {
 		switch err := c.dispatch(&steps[served]); {
 		case err == nil:
 			served++
+			cl.spendAsking()
 		case errors.Is(err, errPaused):
 			cl.modes = modes
 			cl.awaitUnpause(restrictions)
 		default:
 			cl.reject(&steps[served], err)
 			served++
+			cl.spendAsking()
 		}
 		if len(c.readySlots) > 0 {
 			c.serveWaiters()
@@ -148,7 +150,7 @@ func (c *Call) dispatch(s *step) error {
 // admit returns why a request may not run, or be queued, on this node at this moment.
 func (c *Call) admit(s *step, full, queued bool) error {
 	cl := c.Client
-	if err := c.route(s.keys, s.spec.command.Flags); err != nil {
+	if err := c.routeRequest(s); err != nil {
 		return err
 	}
 	flags := cl.flagsOf(s.spec)

@@ -56,10 +56,12 @@ func (r *Replayer) Replay(batch []resp.Request, applied func(i int)) (n int, err
 }
 
 func (c *Call) replay(s *step) error {
-	switch {
-	case s.err != nil:
-		return s.err
-	case c.Client.transaction != nil && !s.spec.Unqueued:
+	if s.err != nil {
+		if s.spec = valkeySpec(s.args); s.spec == nil {
+			return s.err
+		}
+	}
+	if c.Client.transaction != nil && !s.spec.Unqueued {
 		return c.enqueue(s)
 	}
 	c.lock(s.spec.scope(s.args), c.slotsOf(s.keys))

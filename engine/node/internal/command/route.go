@@ -22,7 +22,9 @@ func (s *Server) SetView(view *cluster.View) {
 	for _, see := range s.viewers {
 		see(view)
 	}
-	s.view.Store(view)
+	if old := s.view.Swap(view); old != nil {
+		s.noteDepartures(old, view)
+	}
 }
 
 // OnView shows f the present view, if there is one, and then each new one before any command is routed
@@ -67,11 +69,31 @@ func (c *Call) route(keys []store.Key, flags commands.Flags) error {
 			return err
 		}
 	}
-	if myself := view.Myself(); owner == myself || owner.ID == myself.Primary && c.mayUseReplica(flags) {
+	myself := view.Myself()
+	if open, ok := view.Open(slot); ok && (myself.IsPrimary() || c.mayUseReplica(flags)) {
+		return c.routeOpen(view, open, keys, flags)
+	}
+	if owner == myself || owner.ID == myself.Primary && c.mayUseReplica(flags) {
 		return nil
 	}
-	host, port := owner.Endpoint(c.EndpointType(), c.author().Conn.LocalAddr().Addr().Is6())
-	return Error(fmt.Sprintf("MOVED %d %s:%d", slot, host, port))
+	return c.redirect("MOVED", slot, owner)
+}
+
+// routeRequest is route for a request as it arrives, which may also have to wait for a key in flight.
+func (c *Call) routeRequest(s *step) error {
+	if c.Server.flights.any() && c.mustHold(s) {
+		return errPaused
+	}
+	err := c.route(s.keys, s.spec.command.Flags)
+	if err != nil && s.spec.Name == "migrate" {
+		return c.route(s.keys, s.spec.command.Flags|movesKeys)
+	}
+	return err
+}
+
+func (c *Call) redirect(verb string, slot uint16, to *cluster.Node) error {
+	host, port := to.Endpoint(c.EndpointType(), c.author().Conn.LocalAddr().Addr().Is6())
+	return Error(fmt.Sprintf("%s %d %s:%d", verb, slot, host, port))
 }
 
 func (c *Call) mayUseReplica(flags commands.Flags) bool {

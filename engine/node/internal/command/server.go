@@ -42,6 +42,8 @@ type Server struct {
 	restrictions restrictions
 	journals     journals
 	interests    interests
+	flights      flights
+	departures   departures
 	blocked      atomic.Int64
 	monitors     monitors
 	tracking     trackingTable

@@ -111,6 +111,7 @@ func (m *Manager) feed(r *replica, request syncRequest) error {
 			r.ackedAt = time.Now()
 		}
 	})
+	m.resendOpenSlots()
 	m.server.Log.Info("feeding a replica", "replica", r.address, "resumed", reader != nil)
 
 	for data := []byte(nil); err == nil; {

@@ -86,7 +86,7 @@ func (a *applier) parseBatch() (err error) {
 		a.arguments, n, err = a.parser.Parse(a.arguments, a.input[a.parsed:])
 		a.parsed += n
 		if request := a.arguments[first:]; len(request) > 0 {
-			a.batch, a.ends = append(a.batch, request), append(a.ends, a.parsed)
+			a.batch, a.ends = append(a.batch, unwrapSetSlot(request)), append(a.ends, a.parsed)
 			a.askedToAcknowledge = a.askedToAcknowledge || command.Is(request[0], "replconf")
 		}
 	}
@@ -116,8 +116,6 @@ func (a *applier) judge(request resp.Request, err error) error {
 	switch {
 	case command.Is(request[0], "select"): // What follows would land in the wrong database.
 		return fmt.Errorf("the primary uses a database that this node lacks: %w", err)
-	case command.Is(request[0], "cluster") && len(request) > 1 && command.Is(request[1], "syncslots"):
-		// Valkey's bookkeeping for a slot import. The keys come as ordinary writes.
 	case time.Since(a.complainedAt) > time.Second:
 		a.complainedAt = time.Now()
 		a.manager.server.Log.Error("a command from the primary failed, so the data may now differ from the primary's", "err", err)

@@ -39,6 +39,7 @@ type replica struct {
 	address      settings.Endpoint
 	format       transferFormat
 	knowsPSync2  bool
+	knowsSetSlot bool
 	snapshotOnly bool
 
 	state   replicaState
@@ -173,6 +174,7 @@ func (r *replica) configure(option, value []byte) error {
 		}
 	case command.Is(option, "version"): // Valkey's way of saying which files it reads.
 		major, _, _ := strings.Cut(string(value), ".")
+		r.knowsSetSlot = len(major) > 1 || major >= "8"
 		if r.format.timed = rdb.Redis7; len(major) > 1 || major >= "9" {
 			r.format.timed = rdb.Valkey9
 		}

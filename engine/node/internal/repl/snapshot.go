@@ -56,6 +56,7 @@ func (m *Manager) beginReplacing(size int64) *persist.Progress {
 	m.Log.Suspend()
 	m.update(func() { m.dropReplicas(errNewHistory) })
 	m.backlog.forget()
+	m.forgetOpenSlots()
 	return progress
 }
 

@@ -29,6 +29,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
 	"github.com/kithdb/kith/engine/node/internal/persist"
 	"github.com/kithdb/kith/engine/node/internal/repl"
+	"github.com/kithdb/kith/engine/node/internal/reshard"
 )
 
 // Install gives a new server every command that a node runs, and the parts that they depend on.
@@ -39,6 +40,7 @@ func Install(s *command.Server) error {
 	}
 	keeper := persist.Install(s)
 	replication := repl.Install(s, keeper)
+	reshard.Install(s, replication)
 	log := aof.Install(s, keeper, replication, debugcmd.Install(s, keeper))
 	s.Add(slices.Concat(
 		bitcmd.Commands,
