@@ -4,10 +4,8 @@ package main
 import (
 	"fmt"
 	"os"
-	"os/signal"
 	"runtime"
 	"runtime/debug"
-	"syscall"
 
 	"github.com/kithdb/kith/engine/node"
 )
@@ -51,27 +49,5 @@ func run(args []string) error {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
-	// As with Redis, neither a closed terminal nor a closed log pipe may cost the data.
-	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
-
-	// Caught before the node starts, so that whoever sees it answer can already stop it cleanly.
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, syscall.SIGTERM, syscall.SIGINT)
-
-	n, err := node.Start(node.Config{Args: args})
-	if err != nil {
-		return err
-	}
-	for {
-		select {
-		case <-n.Done():
-			return n.Close()
-		case <-signals:
-			signal.Stop(signals) // A second signal ends the process at once.
-			if n.Shutdown() != nil {
-				// The log says why. The data is safer in memory than nowhere, so carry on.
-				signal.Notify(signals, syscall.SIGTERM, syscall.SIGINT)
-			}
-		}
-	}
+	return node.Run(args)
 }

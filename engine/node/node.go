@@ -42,7 +42,16 @@ func Start(config Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	live, log := settings.NewLive(values), config.Logger
+	n, err := start(values, config.Logger, func(*command.Server) {})
+	if err == nil && (values.Daemonize || values.Supervised != settings.Unsupervised) {
+		n.server.Log.Warn("daemonize and supervised have no effect on a node inside another program")
+	}
+	return n, err
+}
+
+// start calls beforeServing once nothing more can fail.
+func start(values *settings.Values, log *slog.Logger, beforeServing func(*command.Server)) (_ *Node, err error) {
+	live := settings.NewLive(values)
 	if log == nil {
 		if log, err = logging.New(live); err != nil {
 			return nil, err
@@ -69,13 +78,14 @@ func Start(config Config) (*Node, error) {
 		return nil, server.Serve(listeners...)
 	}
 	log.Info("ready to accept connections", "version", Version, "port", values.Port, "loops", values.IOThreads, "pid", os.Getpid())
-	go n.serve(listeners)
+	beforeServing(server)
+	go n.serve(listeners, writePIDFile(values, log))
 	return n, nil
 }
 
-func (n *Node) serve(listeners []net.Listener) {
+func (n *Node) serve(listeners []net.Listener, removePIDFile func()) {
 	defer close(n.done)
-	defer writePIDFile(n.server.Settings.Load(), n.server.Log)()
+	defer removePIDFile()
 	n.err = n.server.Serve(listeners...)
 	n.server.Log.Info("stopped")
 }
@@ -101,9 +111,11 @@ func (n *Node) Done() <-chan struct{} { return n.done }
 
 // Shutdown stops the node as the SHUTDOWN command does, and waits for that. If a step fails, such as
 // saving the data, the node keeps running and Shutdown says why.
-func (n *Node) Shutdown() error {
+func (n *Node) Shutdown() error { return n.shutdown(command.ShutdownOptions{}) }
+
+func (n *Node) shutdown(options command.ShutdownOptions) error {
 	refusal := make(chan error, 1)
-	if n.server.Go(func(context.Context) { refusal <- n.server.Shutdown(command.ShutdownOptions{}) }) {
+	if n.server.Go(func(context.Context) { refusal <- n.server.Shutdown(options) }) {
 		if err := <-refusal; err != nil {
 			return err
 		}

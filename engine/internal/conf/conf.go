@@ -1,5 +1,6 @@
 // Package conf reads the syntax of redis.conf and of redis-server's command line. It turns both
-// into a list of directives and leaves their meaning to the caller. Start at [Read].
+// into a list of directives and leaves their meaning to the caller. Start at [Read]; a [Document]
+// writes changes back.
 package conf
 
 import (

@@ -67,24 +67,32 @@ func (r *reader) readText(name string, in io.Reader) error {
 	origin := Origin{File: name}
 	for line := range strings.Lines(text) {
 		origin.Line++
-		// Joining files with cat leaves byte-order marks at the start of later lines too.
-		line = strings.TrimSpace(strings.TrimPrefix(line, byteOrderMark))
-		if line == "" || line[0] == '#' {
-			continue
-		}
-		// Which legacy code page was meant cannot be known, and a wrong guess would name another file.
-		if !utf8.ValidString(line) {
-			return fmt.Errorf(`%s: the line is not UTF-8; save the file as UTF-8, or write such bytes as "\xHH"`, origin)
-		}
-		words, err := splitWords(line)
+		words, err := lineWords(line)
 		if err != nil {
 			return fmt.Errorf("%s: %w", origin, err)
+		}
+		if len(words) == 0 {
+			continue
 		}
 		if err := r.add(words, origin); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// lineWords returns nothing for a blank line or a comment.
+func lineWords(line string) ([]string, error) {
+	// Joining files with cat leaves byte-order marks at the start of later lines too.
+	line = strings.TrimSpace(strings.TrimPrefix(line, byteOrderMark))
+	if line == "" || line[0] == '#' {
+		return nil, nil
+	}
+	// Which legacy code page was meant cannot be known, and a wrong guess would name another file.
+	if !utf8.ValidString(line) {
+		return nil, errors.New(`the line is not UTF-8; save the file as UTF-8, or write such bytes as "\xHH"`)
+	}
+	return splitWords(line)
 }
 
 func readError(name string, err error) error {

@@ -179,14 +179,24 @@ func (r *Registry) Lines() []string {
 	return lines
 }
 
-// Directives returns the "user" lines that a configuration needs to bring these users back.
-func (r *Registry) Directives(d Defaults) []conf.Directive {
+// Directives returns the "user" lines that a configuration needs, beside some that cannot be edited,
+// to bring these users back.
+func (r *Registry) Directives(d Defaults, fixed []conf.Directive) ([]conf.Directive, error) {
+	described := make(map[string]*Rights)
+	for _, line := range fixed {
+		if err := describe(described, line, d); err != nil {
+			return nil, fmt.Errorf("%s: %w", line.Origin, err)
+		}
+		if u := r.Find(line.Args[0]); u == nil || u.Rights().String() != described[u.Name].String() {
+			return nil, fmt.Errorf("%s: user %q has changed, but an included file is never rewritten; edit or remove this line", line.Origin, line.Args[0])
+		}
+	}
 	var directives []conf.Directive
 	for _, u := range r.Users() {
 		// A needless line for the default user would override a later edit of requirepass.
-		if rules := u.Rights().String(); u != r.Default || rules != d.defaultRights().String() {
+		if rules := u.Rights().String(); described[u.Name] == nil && (u != r.Default || rules != d.defaultRights().String()) {
 			directives = append(directives, conf.Directive{Name: "user", Args: strings.Split(u.Name+" "+rules, " ")})
 		}
 	}
-	return directives
+	return directives, nil
 }

@@ -1,4 +1,4 @@
-// Package logging builds the logger that the loglevel and logfile settings describe.
+// Package logging builds the logger that the loglevel, logfile and syslog settings describe.
 package logging
 
 import (
@@ -21,7 +21,11 @@ func New(live *settings.Live) (*slog.Logger, error) {
 			return nil, fmt.Errorf("cannot write the log: %w; fix that or set logfile", err)
 		}
 	}
-	return slog.New(slog.NewTextHandler(out, &slog.HandlerOptions{Level: leveler{live}})), nil
+	var handler slog.Handler = slog.NewTextHandler(out, &slog.HandlerOptions{Level: leveler{live}})
+	if v := live.Load(); v.SyslogEnabled {
+		handler = slog.NewMultiHandler(handler, (&syslogger{values: v}).handler(leveler{live}))
+	}
+	return slog.New(handler), nil
 }
 
 type leveler struct{ live *settings.Live }

@@ -3,8 +3,6 @@ package settings
 // unsupported lists the settings of Redis and Valkey that ask for something Kith does not do.
 // Starting without it could expose or lose data, so only the value that turns it off is accepted.
 var unsupported = []group{{"Refused unless off", []Setting{
-	{Name: "shutdown-on-sigint", initial: "default", kind: lacking(), doc: "Kith always takes a signal for a plain SHUTDOWN"},
-	{Name: "shutdown-on-sigterm", initial: "default", kind: lacking(), doc: "Kith always takes a signal for a plain SHUTDOWN"},
 	{Name: "tls-port", initial: "0", kind: lacking(), doc: "Kith cannot speak TLS"},
 	{Name: "tls-key-file-pass", kind: lacking(), doc: "Kith cannot speak TLS"},
 	{Name: "tls-client-key-file-pass", kind: lacking(), doc: "Kith cannot speak TLS"},
@@ -14,9 +12,6 @@ var unsupported = []group{{"Refused unless off", []Setting{
 	{Name: "cluster-announce-client-tls-port", initial: "0", kind: lacking(), doc: "Kith cannot speak TLS"},
 	{Name: "import-mode", initial: "no", kind: lacking(), doc: "Kith cannot suspend expiry for an import"},
 	{Name: "loadmodule", access: fileOnly, kind: lacking(), doc: "Kith cannot load modules"},
-	{Name: "daemonize", initial: "no", kind: lacking(), doc: "Kith always runs in the foreground"},
-	{Name: "supervised", initial: "no", kind: lacking(), doc: "Kith cannot report to a service manager"},
-	{Name: "syslog-enabled", initial: "no", kind: lacking(), doc: "Kith cannot log to syslog"},
 	{Name: "oom-score-adj", initial: "no", kind: lacking(), doc: "Kith cannot adjust its OOM score"},
 	{Name: "unixsocket", kind: lacking(), doc: "Kith cannot listen on a Unix socket"},
 	{Name: "rdma-port", initial: "0", kind: lacking(), doc: "Kith cannot speak RDMA"},
@@ -76,8 +71,6 @@ var inert = []group{
 		{Name: "hide-user-data-from-log", initial: "no", kind: noEffect(yesNo)},
 		{Name: "log-format", initial: "legacy", kind: noEffect(anyText)},
 		{Name: "log-timestamp-format", initial: "legacy", kind: noEffect(anyText)},
-		{Name: "syslog-ident", initial: "redis", kind: noEffect(anyText)},
-		{Name: "syslog-facility", initial: "local0", kind: noEffect(anyText)},
 		{Name: "commandlog-request-larger-than", initial: "1048576", kind: noEffect(anyInteger)},
 		{Name: "commandlog-large-request-max-len", initial: "128", kind: noEffect(anyInteger)},
 		{Name: "commandlog-reply-larger-than", initial: "1048576", kind: noEffect(anyInteger)},

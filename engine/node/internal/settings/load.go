@@ -23,16 +23,18 @@ func Load(args []string) (*Values, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := defaults()
-	if slices.ContainsFunc(directives, func(d conf.Directive) bool { return d.Name == "save" }) {
-		v.Save = nil // The rules that are given add up, but not to the default ones.
-	}
+	return FromDirectives(directives, conf.File(args))
+}
+
+// FromDirectives is Load for a command line that has been read, and that named this file or none.
+func FromDirectives(directives []conf.Directive, file string) (v *Values, err error) {
+	v = before(directives)
 	for _, d := range directives {
 		if err := v.apply(d); err != nil {
 			return nil, fmt.Errorf("%s: %w", d.Origin, err)
 		}
 	}
-	if file := conf.File(args); file != "" {
+	if file != "" {
 		if v.ConfigFile, err = filepath.Abs(file); err != nil {
 			return nil, fmt.Errorf("cannot locate %q: %w", file, err)
 		}
@@ -41,6 +43,15 @@ func Load(args []string) (*Values, error) {
 		return nil, err
 	}
 	return v, nil
+}
+
+// before returns the values to which directives are applied.
+func before(directives []conf.Directive) *Values {
+	v := defaults()
+	if slices.ContainsFunc(directives, func(d conf.Directive) bool { return d.Name == "save" }) {
+		v.Save = nil // The rules that are given add up, but not to the default ones.
+	}
+	return v
 }
 
 func defaults() *Values {

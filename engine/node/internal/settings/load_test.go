@@ -108,7 +108,6 @@ func TestLoadNamesTheCause(t *testing.T) {
 		"rename-command FLUSHALL":                "rename-command: it takes a command and its new name",
 		"slaveof 127.0.0.1:6379":                 "give a host and a port, separated by a space",
 		"tls-port 6380":                          "Kith cannot speak TLS",
-		"daemonize yes":                          "Kith always runs in the foreground",
 		"cluster-databases 16":                   "Kith has one database in cluster mode",
 	} {
 		_, err := loadText(t, text)

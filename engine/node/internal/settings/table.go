@@ -66,6 +66,7 @@ var effective = []group{
 			doc:  "Who may send DEBUG; `local` means clients on loopback.",
 		},
 	}},
+	process,
 	accessSettings,
 	{"Snapshots", []Setting{
 		{

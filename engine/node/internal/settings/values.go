@@ -33,6 +33,7 @@ type Values struct {
 	StopWritesOnBGSaveError bool
 
 	Access
+	Process
 	AppendOnlyFile
 	Replication
 	Operating

@@ -32,6 +32,7 @@ func Install(s *command.Server) error {
 		command.Spec{Name: "acl|help", Run: command.Help},
 	)
 	s.AddInfo("Stats", reportRefusals)
+	s.OnResetStats(s.Users.Log.ResetCounts)
 
 	values := s.Settings.Load()
 	for _, line := range values.Renames {

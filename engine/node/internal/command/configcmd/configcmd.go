@@ -15,6 +15,8 @@ import (
 var Commands = []command.Spec{
 	{Name: "config|get", Run: get},
 	{Name: "config|set", Run: set},
+	{Name: "config|rewrite", Run: rewrite},
+	{Name: "config|resetstat", Run: resetStats, Scope: command.WholeStore},
 	{Name: "config|help", Run: command.Help},
 }
 
@@ -70,4 +72,10 @@ func set(c *command.Call) error {
 	}
 	c.Reply.OK()
 	return err
+}
+
+func resetStats(c *command.Call) error {
+	c.ResetStats()
+	c.Reply.OK()
+	return nil
 }
