@@ -37,3 +37,11 @@ func (w *Writer) Payload() []byte {
 	payload := binary.LittleEndian.AppendUint16(w.buf, uint16(w.version))
 	return binary.LittleEndian.AppendUint64(payload, checksum(0, payload))
 }
+
+// Take returns what has been written to a payload, without a footer, and empties the writer. It is
+// a way to prepare part of a file, for [Writer.Fixed]. The bytes are valid until the next write.
+func (w *Writer) Take() []byte {
+	taken := w.buf
+	w.buf = w.buf[:0]
+	return taken
+}

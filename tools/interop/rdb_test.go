@@ -44,6 +44,8 @@ func everyType(fieldDeadlines bool) (commands [][]string) {
 	}
 	// Redis and Valkey 9 disagree on how a listpack ends an element of this length.
 	add("RPUSH list:disputed a %s b", strings.Repeat("x", 16378))
+	add("XADD stream:disputed 1-1 f %s g last", strings.Repeat("x", 16378))
+	add("HSET hash:disputed f %s", strings.Repeat("x", 16378))
 	add("RPUSH list:huge a %s b", strings.Repeat("y", 70_000))
 	add("XGROUP CREATE stream:empty readers $ MKSTREAM")
 	add("MSET int8 -7 int16 300 int32 70000 int64 9007199254740993 padded 007")
@@ -138,4 +140,40 @@ func TestFilesAndPayloadsGoBothWays(t *testing.T) {
 		carryValues(t, ours, peerOnOurs)
 		wantSameValues(t, peerOnOurs, theirs)
 	})
+}
+
+// Each side must get its own form of the disputed element, whichever side it came from, and whether
+// or not anything else calls for Valkey 9's format.
+func TestAStreamCrossesBetweenRedisAndValkey9ThroughKith(t *testing.T) {
+	t.Parallel()
+	long := strings.Repeat("x", 16378)
+	s := testbed.Start(t, testbed.Redis7)
+	testbed.Connect(t, s.Addr()).Want(`"1-1"`, "XADD", "s", "1-1", "f", long, "g", "last")
+	for _, leg := range []struct {
+		format string
+		peer   testbed.Product
+	}{{"valkey", testbed.Valkey9}, {"redis", testbed.Redis7}} {
+		kith := startFromSave(t, testbed.Kith, s)
+		do(t, kith, "CONFIG SET rdb-field-expiry-format "+leg.format)
+		s = startFromSave(t, leg.peer, kith)
+		testbed.Connect(t, s.Addr()).Want(`[["1-1" ["f" "`+long+`" "g" "last"]]]`, "XREVRANGE", "s", "+", "-")
+	}
+}
+
+// Redis takes field deadlines up to 2⁴⁶-1 ms from a client, and up to 2⁴⁸-1 from a file.
+func TestRedisLoadsFieldDeadlinesThatItsClientsCannotSet(t *testing.T) {
+	t.Parallel()
+	kith := testbed.Start(t, testbed.Kith)
+	c := testbed.Connect(t, kith.Addr())
+	values := map[string]string{"packed": "v", "table": strings.Repeat("v", 100), "lent": strings.Repeat("v", 10_000)}
+	for key, value := range values {
+		c.Want(":2", "HSET", key, "near", value, "far", value)
+		c.Want("[:1]", "HPEXPIREAT", key, strconv.Itoa(1<<46), "FIELDS", "1", "near")
+		c.Want("[:1]", "HPEXPIREAT", key, strconv.Itoa(1<<60), "FIELDS", "1", "far")
+	}
+	c = testbed.Connect(t, startFromSave(t, testbed.Redis8, kith).Addr())
+	testbed.Run(t, testbed.Redis8, "check-rdb", dumpFile(kith))
+	for key := range values {
+		c.Want(fmt.Sprintf("[:%d :%d]", 1<<46, 1<<48-1), "HPEXPIRETIME", key, "FIELDS", "2", "near", "far")
+	}
 }

@@ -4,7 +4,8 @@
 // will rely on, and builds the value apart from any key, so bad input changes nothing. Whatever
 // encoding came in, the value is packed only if this node's limits allow.
 //
-// Each type has a file with both directions. Start at [Write] and [Decoder.Read].
+// Each type has a file with both directions. Start at [Write] and [Decoder.Read]. A snapshot writes
+// large collections while they change, through [Lend].
 package dump
 
 import (
@@ -35,8 +36,8 @@ func TimedVersion(values *settings.Values) rdb.Version {
 // Payload returns a value as DUMP does, in the version that every peer reads if the value allows.
 func Payload(v store.Value, values *settings.Values) ([]byte, error) {
 	version := rdb.Redis7
-	if earliestDeadline(v) != 0 {
-		version = TimedVersion(values)
+	if timed := TimedVersion(values); earliestDeadline(v) != 0 || timed == rdb.Valkey9 && isDisputed(v) {
+		version = timed
 	}
 	w := rdb.NewPayload(version)
 	w.Compress = values.RDBCompression

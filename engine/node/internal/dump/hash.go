@@ -28,22 +28,24 @@ func earliestDeadline(v store.Value) int64 {
 }
 
 func writeHash(w output, v store.Value) error {
-	h, earliest := hash.View(v), min(earliestDeadline(v), lastRedisDeadline)
+	h, earliest := hash.View(v), earliestDeadline(v)
 	switch {
 	case v.Object == nil && portable(v.Bytes):
 		w.whole(rdb.TypeHashListpack, v.Bytes)
-	case earliest == hash.NoDeadline:
-		writeFields(w, &h, rdb.TypeHash, earliest)
-	case w.Version() == rdb.Valkey9:
-		writeFields(w, &h, rdb.TypeHashTimedValkey, earliest)
-	case w.Version() != rdb.Redis74:
-		return ErrFieldExpiry
-	case suitsRedisPacked(&h):
+		return nil
+	case earliest != hash.NoDeadline && w.Version() == rdb.Redis74 && suitsRedisPacked(&h):
 		w.begin(rdb.TypeHashTimedListpack)
 		w.Time(earliest)
 		w.String(h.Listpack())
-	default:
-		writeFields(w, &h, rdb.TypeHashTimed, earliest)
+		return nil
+	}
+	fields, err := beginFields(w, earliest)
+	if err != nil {
+		return err
+	}
+	w.Length(uint64(h.Len()))
+	for f := range h.All {
+		fields.write(f)
 	}
 	return nil
 }
@@ -60,26 +62,46 @@ func suitsRedisPacked(h *hash.Hash) bool {
 	return true
 }
 
-func writeFields(w output, h *hash.Hash, t rdb.Type, earliest int64) {
-	if w.begin(t); t == rdb.TypeHashTimed {
-		w.Time(earliest)
+// A fieldWriter writes a hash one field at a time.
+type fieldWriter struct {
+	*rdb.Writer
+	typ      rdb.Type
+	earliest int64
+}
+
+// beginFields writes what precedes the count of fields.
+func beginFields(w output, earliest int64) (fieldWriter, error) {
+	fields := fieldWriter{Writer: w.Writer, earliest: min(earliest, lastRedisDeadline)}
+	switch {
+	case earliest == hash.NoDeadline:
+		fields.typ = rdb.TypeHash
+	case w.Version() == rdb.Valkey9:
+		fields.typ = rdb.TypeHashTimedValkey
+	case w.Version() == rdb.Redis74:
+		fields.typ = rdb.TypeHashTimed
+	default:
+		return fields, ErrFieldExpiry
 	}
-	w.Length(uint64(h.Len()))
-	for f := range h.All {
-		switch {
-		case t == rdb.TypeHashTimed && f.Deadline == hash.NoDeadline:
-			w.Length(0)
-		case t == rdb.TypeHashTimed:
-			w.Length(uint64(min(f.Deadline, lastRedisDeadline) - earliest + 1))
-		}
-		w.Element(f.Name)
-		w.Element(f.Value)
-		switch {
-		case t == rdb.TypeHashTimedValkey && f.Deadline == hash.NoDeadline:
-			w.Time(valkeyNoDeadline)
-		case t == rdb.TypeHashTimedValkey:
-			w.Time(f.Deadline)
-		}
+	if w.begin(fields.typ); fields.typ == rdb.TypeHashTimed {
+		w.Time(fields.earliest)
+	}
+	return fields, nil
+}
+
+func (w fieldWriter) write(f hash.Field) {
+	switch {
+	case w.typ == rdb.TypeHashTimed && f.Deadline == hash.NoDeadline:
+		w.Length(0)
+	case w.typ == rdb.TypeHashTimed:
+		w.Length(uint64(min(f.Deadline, lastRedisDeadline) - w.earliest + 1))
+	}
+	w.Element(f.Name)
+	w.Element(f.Value)
+	switch {
+	case w.typ == rdb.TypeHashTimedValkey && f.Deadline == hash.NoDeadline:
+		w.Time(valkeyNoDeadline)
+	case w.typ == rdb.TypeHashTimedValkey:
+		w.Time(f.Deadline)
 	}
 }
 

@@ -97,19 +97,5 @@ func (s *sieve) add(name []byte) (isNew bool) {
 	return false
 }
 
-// portable reports whether every peer reads lp alike. Redis and Valkey 9 disagree on the trailer of
-// an entry of exactly 2¹⁴-1, 2²¹-1 or 2²⁸-1 bytes, so a value with one is written element by element.
-func portable(lp listpack.Listpack) bool {
-	const head, smallest = 5, 1<<14 - 1
-	var digits [listpack.MaxIntLen]byte
-	for at := lp.First(); len(lp) > smallest && at != lp.End(); at = lp.Next(at) {
-		switch head + len(lp.Get(at).Bytes(digits[:])) {
-		case smallest, 1<<21 - 1, 1<<28 - 1:
-			return false
-		}
-	}
-	return true
-}
-
 // excerpt keeps a long name from filling an error.
 func excerpt(name []byte) string { return string(name[:min(len(name), 64)]) }

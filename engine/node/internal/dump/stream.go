@@ -37,7 +37,7 @@ func writeStream(w output, s *stream.Stream) {
 	w.Length(uint64(nodes))
 	for base, lp := range s.Nodes() {
 		w.String(rawID(&raw, base))
-		w.String(lp)
+		w.String(withTrailers(lp, w.Version() == rdb.Valkey9))
 	}
 	w.Length(uint64(s.Len()))
 	w.id(s.LastID())

@@ -12,7 +12,7 @@ const (
 	batchBytes = 64 << 10
 )
 
-// An item is a key on its way out of the store, or into it. What it lacks is rdb.Absent.
+// An item is a key on its way into the store. What it lacks is rdb.Absent.
 type item struct {
 	db                        int
 	name                      []byte

@@ -73,6 +73,7 @@ func (k *Keeper) report(r *command.Report) {
 	if saving {
 		running = time.Since(h.attempted)
 	}
+	k.running.Load().report(r)
 	r.Number("rdb_changes_since_last_save", r.Stats().Changes-h.savedChanges)
 	r.Flag("rdb_bgsave_in_progress", saving)
 	r.Number("rdb_last_save_time", h.savedAt.Unix())
@@ -80,6 +81,7 @@ func (k *Keeper) report(r *command.Report) {
 	r.Number("rdb_last_bgsave_time_sec", int64(h.took.Seconds()))
 	r.Number("rdb_current_bgsave_time_sec", int64(running.Seconds()))
 	r.Number("rdb_saves", h.saves)
+	r.Number("rdb_last_cow_size", k.lastMemory.Load())
 	r.Number("rdb_last_load_keys_expired", h.loaded.Expired)
 	r.Number("rdb_last_load_keys_loaded", h.loaded.Keys)
 	if progress := k.progress.Load(); progress != nil {

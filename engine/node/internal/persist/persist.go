@@ -28,11 +28,14 @@ type Keeper struct {
 	// FileLoaded, unless nil, is told of the dump file that start-up has loaded, while Loading still holds.
 	FileLoaded func(Summary)
 
-	server   *command.Server
-	progress atomic.Pointer[Progress] // Nil unless loading.
-	writing  atomic.Int32             // Snapshots that run or wait for their turn.
-	fileTurn chan struct{}            // Held by whoever is replacing the dump file.
-	nudge    chan struct{}            // The save rules may have changed.
+	server     *command.Server
+	progress   atomic.Pointer[Progress] // Nil unless loading.
+	writing    atomic.Int32             // Snapshots that run or wait for their turn.
+	running    atomic.Pointer[snapshot] // The latest to have begun, until it ends.
+	lastMemory atomic.Int64             // What the last snapshot used for its buffers.
+	disputed   atomic.Bool              // A snapshot has failed with errDisputed.
+	fileTurn   chan struct{}            // Held by whoever is replacing the dump file.
+	nudge      chan struct{}            // The save rules may have changed.
 
 	mu         sync.Mutex
 	background *backgroundSave // Nil unless one is under way.

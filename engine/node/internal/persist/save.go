@@ -42,7 +42,12 @@ func (k *Keeper) writeFile(write func(*os.File, WriteOptions) error, marked func
 		return aux, nil
 	}
 	path, started := k.Path(), time.Now()
-	if err := durable.Replace(path, func(file *os.File) error { return write(file, WriteOptions{Mark: mark}) }); err != nil {
+	fill := func(file *os.File) error { return write(file, WriteOptions{Mark: mark}) }
+	err := durable.Replace(path, fill)
+	if errors.Is(err, errDisputed) {
+		err = durable.Replace(path, fill)
+	}
+	if err != nil {
 		if !interrupted(err) {
 			k.server.Log.Warn("cannot save the dump file", "file", path, "err", err)
 		}

@@ -1,136 +1,121 @@
 package persist
 
 import (
-	"bytes"
-	"fmt"
-	"io"
-	"os"
+	"slices"
 	"sync"
 )
 
-const (
-	// maxSpooledBytes is how much of a snapshot waits in memory for its reader. The rest waits on disk.
-	maxSpooledBytes = 4 << 20
-	// pacedBytes is the backlog at which the walk stops, so that only what writers add can spill.
-	pacedBytes = 512 << 10
-	chunkBytes = 256 << 10
-)
-
-// A spool is a pipe whose writer never waits for its reader. What memory cannot hold goes to a
-// file that has no name, and that so vanishes even in a crash.
+// A spool is a pipe whose writers never wait for its one reader: the backlog lies in a depot.
 type spool struct {
-	dir string
+	depot *depot
 
 	mu      sync.Mutex
 	changed sync.Cond
-	memory  bytes.Buffer // Always older than what is in the file.
-	file    *os.File
-	// The file holds the bytes from head to tail. It is read and written without the lock.
-	head, tail int64
-	ended      bool
-	err        error
+	sealed  []*block
+	open    []byte // The first grows with its contents, since most spools of a loan stay short.
+	hurried bool   // The reader may take open before it is full.
+	ended   bool
+
+	// The reader's own.
+	current, unread, gathered []byte
 }
 
-func newSpool(dir string) *spool {
-	s := &spool{dir: dir}
+func newSpool(d *depot) *spool {
+	s := &spool{depot: d}
 	s.changed.L = &s.mu
 	return s
 }
 
-func (s *spool) Write(p []byte) (int, error) {
+// put adds parts, with nothing of another writer between them. After the end it does nothing.
+func (s *spool) put(parts ...[]byte) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	defer s.changed.Broadcast()
-	if s.err != nil {
-		return 0, s.err
+	if s.ended {
+		return
 	}
-	if s.head == s.tail {
-		if s.head, s.tail = 0, 0; s.memory.Len()+len(p) <= maxSpooledBytes {
-			return s.memory.Write(p)
+	for _, part := range parts {
+		for room := blockBytes - len(s.open); len(part) > room; room = blockBytes {
+			s.sealed = append(s.sealed, s.depot.store(append(s.open, part[:room]...)))
+			s.open, part = s.depot.buffer(), part[room:]
+			s.changed.Broadcast()
 		}
+		s.open = append(s.open, part...)
 	}
-	s.mu.Unlock()
-	n, err := s.spill(p)
-	s.mu.Lock()
-	s.tail += int64(n)
-	if err != nil {
-		return n, fmt.Errorf("cannot set part of the snapshot aside: %w", err)
-	}
-	return n, nil
 }
 
-func (s *spool) spill(p []byte) (n int, err error) {
-	if s.file == nil {
-		if s.file, err = os.CreateTemp(s.dir, "temp-spill-"); err != nil {
-			return 0, err
-		}
-		if err := os.Remove(s.file.Name()); err != nil {
-			return 0, err
-		}
-	}
-	return s.file.WriteAt(p, s.tail)
-}
-
-func (s *spool) backlog() int64 { return int64(s.memory.Len()) + s.tail - s.head }
-
-// Read waits for bytes, the end or a failure.
-func (s *spool) Read(p []byte) (int, error) {
+// hurry lets the reader have all that has been put, without waiting for a block to fill.
+func (s *spool) hurry() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	defer s.changed.Broadcast()
-	for s.backlog() == 0 && !s.ended && s.err == nil {
-		s.changed.Wait()
-	}
-	switch {
-	case s.err != nil:
-		return 0, s.err
-	case s.backlog() == 0:
-		return 0, io.EOF
-	case s.memory.Len() > 0:
-		return s.memory.Read(p)
-	}
-	file, at := s.file, s.head
-	p = p[:min(int64(len(p)), s.tail-at)]
-	s.mu.Unlock()
-	n, err := file.ReadAt(p, at)
-	s.mu.Lock()
-	s.head += int64(n)
-	return n, err
-}
-
-// pump copies everything to dst, until the end or a failure.
-func (s *spool) pump(dst io.Writer) {
-	// The wrapper hides any ReadFrom, which would bring its own, smaller buffer.
-	_, err := io.CopyBuffer(struct{ io.Writer }{dst}, s, make([]byte, chunkBytes))
-	s.end(err)
-}
-
-// awaitReader returns once the reader has nearly caught up, or else the failure.
-func (s *spool) awaitReader() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for s.backlog() > pacedBytes && s.err == nil {
-		s.changed.Wait()
-	}
-	return s.err
-}
-
-// end says that no more will be written. With a failure, no more is read either; the first one is kept.
-func (s *spool) end(failure error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.ended = true; s.err == nil {
-		s.err = failure
-	}
+	s.hurried = true
 	s.changed.Broadcast()
 }
 
-// close follows all reading and writing, and returns the failure.
-func (s *spool) close() error {
+// end follows the last put.
+func (s *spool) end() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.file != nil {
-		s.file.Close()
+	s.ended = true
+	s.changed.Broadcast()
+}
+
+// abort ends the spool, and drops what has not been read.
+func (s *spool) abort() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.ended, s.sealed, s.open = true, nil, nil
+	s.changed.Broadcast()
+}
+
+// awaitReader returns once the reader is no more than so many blocks behind.
+func (s *spool) awaitReader(blocks int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for len(s.sealed) > blocks {
+		s.changed.Wait()
 	}
-	return s.err
+}
+
+// next waits for more bytes, which are valid until it is called again. It returns none at the end.
+func (s *spool) next() []byte {
+	s.depot.recycle(s.current)
+	b, open := s.await()
+	if s.current = open; b != nil {
+		s.current = s.depot.load(b)
+	}
+	return s.current
+}
+
+func (s *spool) await() (b *block, open []byte) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for len(s.sealed) == 0 && !s.ended && (!s.hurried || len(s.open) == 0) {
+		s.changed.Wait()
+	}
+	if len(s.sealed) == 0 {
+		if open, s.open, s.hurried = s.open, nil, false; !s.ended {
+			s.open = s.depot.buffer()
+		}
+		return nil, open
+	}
+	b, s.sealed[0], s.sealed = s.sealed[0], nil, s.sealed[1:]
+	s.changed.Broadcast()
+	return b, nil
+}
+
+// take returns the next n bytes, which are valid until it is called again, unless the end comes first.
+func (s *spool) take(n int) (taken []byte, ok bool) {
+	if n <= len(s.unread) {
+		taken, s.unread = s.unread[:n], s.unread[n:]
+		return taken, true
+	}
+	s.gathered = append(slices.Grow(s.gathered[:0], n), s.unread...)
+	for len(s.gathered) < n {
+		if s.unread = s.next(); len(s.unread) == 0 {
+			return nil, false
+		}
+		part := min(n-len(s.gathered), len(s.unread))
+		s.gathered, s.unread = append(s.gathered, s.unread[:part]...), s.unread[part:]
+	}
+	return s.gathered, true
 }

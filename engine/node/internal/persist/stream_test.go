@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"math/rand/v2"
 	"net"
 	"slices"
 	"strconv"
@@ -18,12 +17,16 @@ import (
 
 	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/command/aclcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
 	"github.com/kithdb/kith/engine/node/internal/command/hashcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/keycmd"
 	"github.com/kithdb/kith/engine/node/internal/command/listcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/servercmd"
+	"github.com/kithdb/kith/engine/node/internal/command/setcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/streamcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/tools/testbed"
@@ -38,7 +41,9 @@ func serve(t *testing.T) (*Keeper, *testbed.Conn) {
 	check(t, err)
 	s := command.NewServer(settings.NewLive(values), slog.New(slog.DiscardHandler))
 	servercmd.Install(s)
-	s.Add(slices.Concat(conncmd.Commands, hashcmd.Commands, keycmd.Commands, listcmd.Commands, stringcmd.Commands)...)
+	check(t, aclcmd.Install(s))
+	s.Add(slices.Concat(conncmd.Commands, hashcmd.Commands, keycmd.Commands, listcmd.Commands,
+		setcmd.Commands, streamcmd.Commands, stringcmd.Commands, zsetcmd.Commands)...)
 	k, stopped := Install(s), make(chan error)
 	go func() { stopped <- s.Serve(listener) }()
 	t.Cleanup(func() {
@@ -55,8 +60,8 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// A generation of data is larger than the spool's memory.
-const generationKeys, valueBytes = 3000, 2000
+// A generation of data is larger than a depot's memory.
+const generationKeys, valueBytes, collections = 1500, 2000, 6
 
 func generationValue(generation, key int) string {
 	return strings.Repeat(fmt.Sprintf("%04d%04d", generation, key), valueBytes/8)
@@ -68,7 +73,14 @@ func writeGeneration(t *testing.T, c *testbed.Conn, generation int) {
 	for i := range generationKeys {
 		n, g := strconv.Itoa(i), strconv.Itoa(generation)
 		commands = append(commands, []string{"SELECT", strconv.Itoa(i % 2)}, []string{"SET", n, generationValue(generation, i)},
-			[]string{"SELECT", "2"}, []string{"HSET", "hash", n, g}, []string{"RPUSH", "list", g})
+			[]string{"SELECT", "2"}, []string{"HSET", "hash", n, g}, []string{"ZADD", "zset", g, n})
+		if generation == 1 {
+			commands = append(commands, []string{"RPUSH", "list", generationValue(1, i)}, []string{"SADD", "set", "m" + n},
+				[]string{"XADD", "stream", "1-" + n, "f", g}, []string{"HSET", "small", strconv.Itoa(i % 3), strings.Repeat(g, 70)})
+		} else {
+			commands = append(commands, []string{"LSET", "list", n, generationValue(generation, i)}, []string{"SREM", "set", "m" + n},
+				[]string{"SADD", "set", g + n}, []string{"XDEL", "stream", "1-" + n}, []string{"HSET", "small", "0", g})
+		}
 	}
 	_, err := c.Client.Pipeline(commands...)
 	check(t, err)
@@ -87,6 +99,11 @@ func TestSnapshotIsPointInTimeAndAStalledReaderDelaysNobody(t *testing.T) {
 	}()
 	<-marked
 	writeGeneration(t, c, 2) // Nothing reads yet, so the old values spill.
+	info := testbed.InfoFields(c.Do("INFO").Text)
+	memory, _ := strconv.Atoi(info["current_cow_size"])
+	if info["current_save_keys_total"] != strconv.Itoa(generationKeys+collections) || memory == 0 || memory > 3*minDepotBlocks*blockBytes {
+		t.Errorf("INFO has %v", info)
+	}
 	c.Want("+OK", "SWAPDB", "0", "1")
 
 	twin, loaded := serve(t)
@@ -99,7 +116,7 @@ func TestSnapshotIsPointInTimeAndAStalledReaderDelaysNobody(t *testing.T) {
 	writeGeneration(t, c, 3)
 	c.Want("+OK", "FLUSHALL")
 	loading.Wait()
-	if err != nil || summary.Keys != generationKeys+2 || summary.Aux["repl-offset"] != "42" {
+	if err != nil || summary.Keys != generationKeys+collections || summary.Aux["repl-offset"] != "42" {
 		t.Fatalf("loaded %+v: %v", summary, err)
 	}
 	for i := range generationKeys {
@@ -111,7 +128,20 @@ func TestSnapshotIsPointInTimeAndAStalledReaderDelaysNobody(t *testing.T) {
 	loaded.Do("SELECT", "2")
 	ones := "[" + strings.TrimSpace(strings.Repeat(`"1" `, generationKeys)) + "]"
 	loaded.Want(ones, "HVALS", "hash")
-	loaded.Want(ones, "LRANGE", "list", "0", "-1")
+	loaded.Want(`"`+strings.Repeat("1", 70)+`"`, "HGET", "small", "0")
+	for _, count := range [][]string{{"ZCOUNT", "zset", "1", "1"}, {"SCARD", "set"}, {"XLEN", "stream"}, {"LLEN", "list"}} {
+		loaded.Want(":"+strconv.Itoa(generationKeys), count...)
+	}
+	for _, member := range loaded.Do("SMEMBERS", "set").Elems {
+		if member.Text[0] != 'm' {
+			t.Fatalf("the set has %s", member)
+		}
+	}
+	for i, element := range loaded.Do("LRANGE", "list", "0", "-1").Elems {
+		if element.Text != generationValue(1, i) {
+			t.Fatalf("element %d is %.40s", i, element.Text)
+		}
+	}
 }
 
 func TestAFailedSnapshotDoesNotSpoilTheNext(t *testing.T) {
@@ -139,7 +169,7 @@ func TestAFailedSnapshotDoesNotSpoilTheNext(t *testing.T) {
 	check(t, k.Write(t.Context(), &file, WriteOptions{}))
 	again := bytes.NewReader(file.Bytes())
 	k.Clear()
-	if summary, err := k.Load(t.Context(), bufio.NewReader(&file), LoadOptions{}); err != nil || summary.Keys != generationKeys+2 {
+	if summary, err := k.Load(t.Context(), bufio.NewReader(&file), LoadOptions{}); err != nil || summary.Keys != generationKeys+collections {
 		t.Errorf("loaded %+v: %v", summary, err)
 	}
 	if _, err := k.Load(t.Context(), bufio.NewReader(again), LoadOptions{}); err == nil || !strings.Contains(err.Error(), "is repeated in database") {
@@ -160,24 +190,4 @@ func TestWhileLoading(t *testing.T) {
 	}
 	progress.End()
 	c.Want(":0", "DBSIZE")
-}
-
-func TestSpoolKeepsOrderAcrossSpills(t *testing.T) {
-	s, random := newSpool(t.TempDir()), rand.NewChaCha8([32]byte{})
-	data := make([]byte, 3*maxSpooledBytes/2)
-	for range 2 {
-		_, _ = random.Read(data)
-		for chunk := range slices.Chunk(data, 100_000) {
-			_, err := s.Write(chunk)
-			check(t, err)
-		}
-		if s.memory.Len() > maxSpooledBytes || s.tail == 0 {
-			t.Errorf("%d bytes are in memory and %d on disk", s.memory.Len(), s.tail)
-		}
-		got := make([]byte, len(data))
-		if _, err := io.ReadFull(s, got); err != nil || !bytes.Equal(got, data) {
-			t.Fatalf("the bytes differ: %v", err)
-		}
-	}
-	check(t, s.close())
 }

@@ -4,17 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
-	"runtime"
 	"strconv"
 	"sync"
+	"sync/atomic"
 
 	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/function"
 	"github.com/kithdb/kith/engine/node/internal/settings"
-	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/version"
 )
 
@@ -44,51 +44,97 @@ func (k *Keeper) Write(ctx context.Context, dst io.Writer, options WriteOptions)
 	return k.write(ctx, dst, options, func(to command.Snapshotter) error { return k.server.Snapshot(ctx, to) })
 }
 
-// write joins three stages. take feeds a queue, as do the loops that are about to change a key;
-// one goroutine encodes the queue into a spool; another pumps the spool into dst.
+// write joins three stages. take captures keys into a spool, as do the loops that are about to change
+// one (capture.go); one goroutine encodes them into a second spool (encode.go); another pumps that
+// into dst. Only take waits for the stages after it.
 func (k *Keeper) write(ctx context.Context, dst io.Writer, options WriteOptions, take func(command.Snapshotter) error) error {
-	s := &snapshot{WriteOptions: options, keeper: k, queue: newQueue(), spool: newSpool(k.server.Settings.Load().Dir)}
-	defer context.AfterFunc(ctx, func() { s.spool.end(ctx.Err()) })()
-	s.stages.Go(func() { s.spool.pump(dst) })
+	s := &snapshot{WriteOptions: options, keeper: k, holdings: newHoldings()}
+	s.depot = newDepot(k.server.Settings.Load().Dir, k.server.Store.Memory().Used(), s.note)
+	defer s.depot.close()
+	s.captured, s.encoded = newSpool(s.depot), newSpool(s.depot)
+	defer context.AfterFunc(ctx, func() { s.fail(ctx.Err()) })()
+	defer k.running.CompareAndSwap(s, nil)
+
+	s.stages.Go(func() { s.pump(dst) })
 	if err := take(s); err != nil {
-		s.spool.end(err)
+		s.fail(err)
 	}
-	s.queue.close()
+	s.captured.end()
 	s.stages.Wait()
-	return s.spool.close()
+	s.holdings.release()
+	k.lastMemory.Store(s.depot.memory())
+	return s.err()
 }
 
 // A snapshot is one run of Write.
 type snapshot struct {
 	WriteOptions
-	keeper *Keeper
-	queue  *queue
-	spool  *spool
-	stages sync.WaitGroup
+	keeper            *Keeper
+	depot             *depot
+	captured, encoded *spool
+	holdings          *holdings
+	fragments         sync.Pool // Of writers for what is encoded as it is captured.
+	stages            sync.WaitGroup
+	failure           atomic.Pointer[error]
 
 	// As of the snapshot's moment.
 	settings  *settings.Values
 	aux       []Aux
 	libraries function.Set
 	sizes     map[int]databaseSize // Of those that the file has yet to enter.
+	keys      int64
+
+	_           [64]byte // The loops read the fields above for every key.
+	encodedKeys atomic.Int64
 }
 
 type databaseSize struct{ keys, expiring int }
+
+// note records a failure, unless there was one before. The next stage to see it calls fail.
+func (s *snapshot) note(err error) { s.failure.CompareAndSwap(nil, &err) }
+
+// fail also stops every stage.
+func (s *snapshot) fail(err error) {
+	s.note(err)
+	s.captured.abort()
+	s.encoded.abort()
+	s.holdings.abort()
+}
+
+func (s *snapshot) err() error {
+	if failure := s.failure.Load(); failure != nil {
+		return *failure
+	}
+	return nil
+}
+
+func (s *snapshot) chooseVersion(c *command.Call) error {
+	s.Version, s.TimedVersion = cmp.Or(s.Version, rdb.Redis7), cmp.Or(s.TimedVersion, dump.TimedVersion(c.Settings))
+	if !s.LibrariesOnly && (c.Store.HasMemberDeadlines() || s.TimedVersion == rdb.Valkey9 && s.keeper.disputed.Load()) {
+		if s.Version = s.TimedVersion; s.Version < rdb.Redis74 {
+			return dump.ErrFieldExpiry
+		}
+	}
+	return nil
+}
 
 func (s *snapshot) Mark(c *command.Call) error {
 	if s.keeper.progress.Load() != nil {
 		return ErrLoading
 	}
-	if s.Version = cmp.Or(s.Version, rdb.Redis7); !s.LibrariesOnly && c.Store.HasMemberDeadlines() {
-		if s.Version = cmp.Or(s.TimedVersion, dump.TimedVersion(c.Settings)); s.Version < rdb.Redis74 {
-			return dump.ErrFieldExpiry
-		}
+	if err := s.chooseVersion(c); err != nil {
+		return err
 	}
 	s.settings, s.libraries, s.sizes = c.Settings, c.Server.Functions.Libraries(), map[int]databaseSize{}
 	for db := range c.Server.Store.Databases() {
 		if keys, expiring := c.Server.Store.Count(db); keys > 0 {
-			s.sizes[db] = databaseSize{keys, expiring}
+			s.sizes[db], s.keys = databaseSize{keys, expiring}, s.keys+int64(keys)
 		}
+	}
+	s.fragments.New = func() any {
+		w := rdb.NewPayload(s.Version)
+		w.Compress = s.settings.RDBCompression
+		return w
 	}
 	s.aux = []Aux{
 		{"redis-ver", version.Redis},
@@ -104,89 +150,41 @@ func (s *snapshot) Mark(c *command.Call) error {
 		}
 		s.aux = append(s.aux, more...)
 	}
+	s.keeper.running.Store(s)
 	s.stages.Go(s.encode)
 	return nil
 }
 
-func (s *snapshot) Save(e *store.Entry) {
-	if s.LibrariesOnly {
-		return
-	}
-	it := item{
-		db: e.DB(), name: e.Key().Name, value: e.Value(),
-		deadline: cmp.Or(e.Deadline(), rdb.Absent), idle: rdb.Absent, frequency: rdb.Absent,
-	}
-	if it.value.Object != nil {
-		it.value.Object = it.value.Object.Clone()
-	}
-	switch policy := s.settings.MaxMemoryPolicy; {
-	case policy.LFU():
-		it.frequency = int64(e.Frequency())
-	case policy == settings.AllKeysLRU || policy == settings.VolatileLRU:
-		it.idle = e.IdleSeconds()
-	}
-	s.queue.add(&it)
-}
-
+// Drain keeps the walk just ahead of the later stages, so that only what clients add can spill.
 func (s *snapshot) Drain() error {
-	s.queue.awaitEncoder()
-	return s.spool.awaitReader()
+	const aheadBlocks = minDepotBlocks / 4
+	s.captured.awaitReader(aheadBlocks)
+	s.holdings.awaitEncoder(aheadBlocks * blockBytes)
+	s.encoded.awaitReader(aheadBlocks)
+	return s.err()
 }
 
-// encode empties the queue even after a failure, since loops may be waiting for room in it.
-func (s *snapshot) encode() {
-	w := rdb.NewWriter(yielding{s.spool}, s.Version)
-	w.Compress, w.OmitChecksum = s.settings.RDBCompression, !s.settings.RDBChecksum
-	for _, aux := range s.aux {
-		w.Aux(aux.Name, aux.Text)
-	}
-	for _, library := range s.libraries {
-		w.Library(library.Source)
-	}
-	var err error
-	selected := -1
-	for b := s.queue.next(nil); b != nil; b = s.queue.next(b) {
-		for i := 0; i < len(b.items) && err == nil; i++ {
-			it := &b.items[i]
-			if it.db != selected {
-				selected = it.db
-				s.enter(w, selected)
-			}
-			if err = writeItem(w, it); err != nil {
-				s.spool.end(err)
-			}
+func (s *snapshot) pump(dst io.Writer) {
+	for data := s.encoded.next(); len(data) > 0 && s.err() == nil; data = s.encoded.next() {
+		if _, err := dst.Write(data); err != nil {
+			s.note(err)
+			break
 		}
 	}
-	s.spool.end(w.End())
-}
-
-// enter may be called for a database many times: a key that is about to change goes out at once.
-func (s *snapshot) enter(w *rdb.Writer, db int) {
-	w.Select(db)
-	if size, first := s.sizes[db]; first {
-		w.Resize(size.keys, size.expiring)
-		delete(s.sizes, db)
+	if err := s.err(); err != nil {
+		s.fail(err)
 	}
 }
 
-func writeItem(w *rdb.Writer, it *item) error {
-	if it.deadline != rdb.Absent {
-		w.Deadline(it.deadline)
+// report adds the fields of INFO that describe a snapshot under way, if s is not nil.
+func (s *snapshot) report(r *command.Report) {
+	var memory, done, total int64
+	if s != nil {
+		memory, done, total = s.depot.memory(), s.encodedKeys.Load(), s.keys
 	}
-	if it.idle != rdb.Absent {
-		w.Idle(it.idle)
-	}
-	if it.frequency != rdb.Absent {
-		w.Frequency(uint8(it.frequency))
-	}
-	return dump.Write(w, it.name, it.value)
-}
-
-// yielding gives up the processor after each write. A loop that has just woken would otherwise wait
-// up to 10 ms for the runtime to take it from the encoder.
-type yielding struct{ io.Writer }
-
-func (y yielding) Write(p []byte) (int, error) {
-	defer runtime.Gosched()
-	return y.Writer.Write(p)
+	r.Number("current_cow_peak", memory)
+	r.Number("current_cow_size", memory)
+	r.Text("current_fork_perc", fmt.Sprintf("%.2f", 100*float64(done)/float64(max(total, 1))))
+	r.Number("current_save_keys_processed", done)
+	r.Number("current_save_keys_total", total)
 }

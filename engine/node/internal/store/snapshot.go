@@ -2,6 +2,9 @@ package store
 
 import "github.com/kithdb/kith/codec/commands"
 
+// stepBytes ends a snapshot's step before stepKeys does, if the values are large.
+const stepBytes = 64 << 10
+
 // A Snapshot passes on every key as it was at one moment, while the store goes on changing.
 //
 // Each cell has a bit that equals the store's once the key has been passed on. Starting a snapshot
@@ -20,7 +23,7 @@ type Snapshot struct {
 // which must be stepped to its end.
 //
 // save is given each key once, in no order, with its slot locked, by any worker and by several at a
-// time. It must be quick and must only read: copy the entry's Bytes, or Clone its Object.
+// time. It must be quick and must only read: copy the entry's Bytes, and clone or borrow its Object.
 func (w *Worker) BeginSnapshot(save func(*Entry)) *Snapshot {
 	s := w.store
 	s.snapshot = &Snapshot{store: s, save: save, databases: make([]*database, len(s.databases))}
@@ -67,11 +70,20 @@ func (s *Snapshot) pass(w *Worker, d *database) {
 	for _, c := range cells {
 		s.store.prefetchRecord(c)
 	}
+	bytes := 0
 	for i, c := range cells {
-		if c != 0 && c&savedBit != s.store.saved {
-			cells[i] ^= savedBit
-			s.pay(w, d, x, x.record(refOf(c)))
+		if c == 0 || c&savedBit == s.store.saved {
+			continue
 		}
+		if bytes >= stepBytes {
+			return // The next step passes over those that are paid.
+		}
+		r := x.record(refOf(c))
+		if bytes += len(r.value()); r.form() == handle {
+			bytes += x.held(r).counted
+		}
+		cells[i] ^= savedBit
+		s.pay(w, d, x, r)
 	}
 	if s.from = next; next == 0 {
 		s.slot++

@@ -7,7 +7,7 @@
 // Start at [Dict.Set]; a segment's layout is in segment.go.
 //
 // A [Dict] has no lock. Any number of goroutines may read one that nobody writes, and a clone
-// is independent of its original.
+// is independent of its original. A snapshot reads it through a [Loan].
 package dict
 
 import (
@@ -16,7 +16,7 @@ import (
 )
 
 // dictBytes is the size of a Dict itself.
-const dictBytes = 96
+const dictBytes = 104
 
 // Dict maps byte keys to byte values. It copies what it is given. What it returns points into
 // the table and must not be modified: a key stays valid for good, and a value until its key is
@@ -29,11 +29,14 @@ type Dict struct {
 	segments  []segment
 	directory []uint32 // the segment for each value of a hash's first depth bits
 	depth     uint8
-	deepest   int // segments that use all depth bits; at zero the directory can halve
-	widest    int // no segment has more slots than this
+	loans     uint32 // how many it has had
+	deepest   int    // segments that use all depth bits; at zero the directory can halve
+	widest    int    // no segment has more slots than this
 
 	count int
 	bytes int // held by the segments, beyond their headers
+
+	loan *Loan // the last one, until a write finds that it has ended
 }
 
 // New returns an empty table.
@@ -61,6 +64,7 @@ func (d *Dict) Clone() *Dict {
 		d.segments[i].shared = true
 	}
 	clone := *d
+	clone.loan = nil
 	clone.segments = slices.Clone(d.segments)
 	clone.directory = slices.Clone(d.directory)
 	return &clone
@@ -85,6 +89,9 @@ func (d *Dict) Add(key, value []byte) (existing []byte, added bool) {
 	if _, existing, ok := d.segmentOf(hash).find(hash, key); ok {
 		return existing, false
 	}
+	if d.loan != nil && d.beginWrite(hash, key) {
+		defer d.loan.mu.Unlock()
+	}
 	copy(d.insert(hash, key, len(value)), value)
 	return nil, true
 }
@@ -100,6 +107,9 @@ func (d *Dict) Set(key, value []byte) (added bool) {
 // key is new it also returns the old value, which writing to room may overwrite.
 func (d *Dict) Put(key []byte, n int) (room, old []byte, added bool) {
 	hash := d.hash(key)
+	if d.loan != nil && d.beginWrite(hash, key) {
+		defer d.loan.mu.Unlock()
+	}
 	s := d.segmentOf(hash)
 	at, old, found := s.find(hash, key)
 	if !found {
@@ -118,6 +128,9 @@ func (d *Dict) Put(key []byte, n int) (room, old []byte, added bool) {
 // Delete removes key and returns the value that it had.
 func (d *Dict) Delete(key []byte) (value []byte, ok bool) {
 	hash := d.hash(key)
+	if d.loan != nil && d.beginWrite(hash, key) {
+		defer d.loan.mu.Unlock()
+	}
 	s := d.segmentOf(hash)
 	at, value, ok := s.find(hash, key)
 	if ok {

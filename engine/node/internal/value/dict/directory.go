@@ -34,6 +34,7 @@ func (d *Dict) half(whole *segment, bit uint32, slots []slot) segment {
 		}
 	}
 	half := newSegment(whole.prefix<<1|bit, whole.depth+1, count, length)
+	half.loan = whole.loan
 	for _, sl := range slots {
 		if sl != vacant {
 			half.adopt(whole, sl, half.tag(d.hashOf(whole, sl)))
@@ -72,6 +73,7 @@ func (d *Dict) mergeAround(hash uint64) {
 func (d *Dict) merge(low, high int) {
 	a, b := d.segments[low], d.segments[high]
 	whole := newSegment(a.prefix>>1, a.depth-1, a.count+b.count, a.live()+b.live())
+	whole.loan = max(a.loan, b.loan)
 	for _, half := range []*segment{&a, &b} {
 		for _, sl := range half.slots {
 			if sl != vacant {

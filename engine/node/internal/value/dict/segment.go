@@ -19,14 +19,15 @@ const (
 	segmentBytes = 112
 )
 
-// A slot holds an element's tag in its upper half and the offset of its record in the lower.
+// A slot holds an element's tag in its upper half and the offset of its record in the lower,
+// where one bit is left for a loan's mark.
 type slot uint32
 
 // vacant sorts after every slot in use, and so ends any search.
 const vacant slot = math.MaxUint32
 
 func (sl slot) tag() uint32 { return uint32(sl >> tagBits) }
-func (sl slot) offset() int { return int(uint16(sl)) }
+func (sl slot) offset() int { return int(sl % maxRecordBytes) }
 
 // A segment holds the elements whose hashes begin with its prefix.
 //
@@ -44,8 +45,9 @@ type segment struct {
 
 	homes  uint32 // how many slots are the home of some tag
 	prefix uint32
-	depth  uint8 // the bits in prefix
-	shared bool  // a clone may be reading the arrays: copy them before writing
+	depth  uint8  // the bits in prefix
+	shared bool   // a clone may be reading the arrays: copy them before writing
+	loan   uint32 // the serial of the loan whose marks the slots bear
 
 	count     int
 	dead      int // bytes of removed records
@@ -126,14 +128,18 @@ func (s *segment) reserve(length int) {
 
 // add stores a key after reserve, and returns the room for its value.
 func (s *segment) add(hash uint64, key []byte, valueLen int) (room []byte) {
-	s.place(s.nextSlot(s.tag(hash)))
+	s.place(s.nextSlot(s.tag(hash)) | fresh)
 	s.count++
 	return s.appendRecord(hash, key, valueLen)
 }
 
 // adopt copies an element of another segment, giving it a new tag.
 func (s *segment) adopt(from *segment, sl slot, tag uint32) {
-	s.place(s.nextSlot(tag))
+	var mark slot
+	if from.loan == s.loan {
+		mark = sl & fresh
+	}
+	s.place(s.nextSlot(tag) | mark)
 	s.copyRecord(from, sl)
 	s.count++
 }
@@ -218,7 +224,7 @@ func (s *segment) compact(extra int) {
 	s.blobs, s.blobBytes, s.dead = nil, 0, 0
 	for at, sl := range s.slots {
 		if sl != vacant {
-			s.slots[at] = s.nextSlot(sl.tag())
+			s.slots[at] = s.nextSlot(sl.tag()) | sl&fresh
 			s.copyRecord(&old, sl)
 		}
 	}

@@ -11,21 +11,23 @@ import (
 type chain struct {
 	pieces ring
 	len    int
-	bytes  int  // The capacity of all pieces.
-	fill   Fill // As in Redis, a later change of the setting does not recut the list.
+	bytes  int   // The capacity of all pieces.
+	fill   Fill  // As in Redis, a later change of the setting does not recut the list.
+	loan   *Loan // The last one, if any.
 }
 
 // A piece is a run of elements.
 type piece struct {
 	lp     listpack.Listpack
 	count  int32 // A copy of lp.Len(), so that a seek need not touch each listpack.
+	lentAs int32 // Its place in the loan, from 1, until it is written.
 	shared bool  // With a clone: copy lp before writing it.
 	huge   bool  // It holds one element that exceeds the fill, and is never written.
 }
 
 const (
-	chainBytes = 64
-	slotBytes  = 32
+	chainBytes = 80
+	slotBytes  = 40
 
 	// minPieceBytes is the capacity below which a piece is not worth growing in steps or shrinking.
 	minPieceBytes = 256
@@ -38,6 +40,7 @@ func (c *chain) Clone() store.Object {
 		c.pieces.at(i).shared = true
 	}
 	clone := *c
+	clone.loan = nil
 	clone.pieces.slots = slices.Clone(c.pieces.slots)
 	return &clone
 }
@@ -80,6 +83,9 @@ func (c *chain) hasRoom(i int, text []byte) bool {
 // listpack to update.
 func (c *chain) writable(i, extra int) listpack.Listpack {
 	p := c.pieces.at(i)
+	if p.lentAs != 0 && c.loan != nil {
+		c.loan.recall(p)
+	}
 	need := len(p.lp) + extra
 	if !p.shared && need <= cap(p.lp) {
 		return p.lp
