@@ -30,6 +30,9 @@ type scenario struct {
 var scenarios = []scenario{
 	{"mesh", "first MEET to full mesh, for a chain of 10 nodes", runMesh},
 	{"throughput", "SET and GET per second of server CPU, under redis-benchmark", runThroughput},
+	{"snapshot", "the time to load, save and fully sync 5 million keys", runSnapshot},
+	{"overwrite", "peak memory and worst latency while 5 million keys are saved and overwritten", runOverwrite},
+	{"collections", "the same for one collection of a million elements, of each type", runCollections},
 }
 
 // A plan is what the command line asks for.
