@@ -1,4 +1,4 @@
-// Package conncmd holds the commands that concern a client's own connection.
+// Package conncmd holds the commands that concern connections: a client's own, and the others.
 package conncmd
 
 import (
@@ -16,13 +16,34 @@ var Commands = []command.Spec{
 	{Name: "hello", Run: hello},
 	{Name: "select", Run: selectDB},
 	{Name: "quit", Run: quit, Unqueued: true, WhileSubscribed: true},
-	{Name: "reset", Run: reset, Unqueued: true, WhileSubscribed: true, Scope: command.AnySlot},
+	{Name: "reset", Run: connected(reset), Unqueued: true, WhileSubscribed: true, Scope: command.AnySlot},
+	{Name: "monitor", Run: connected(monitor)},
 	{Name: "client|id", Run: clientID},
 	{Name: "client|getname", Run: clientGetName},
 	{Name: "client|setname", Run: clientSetName},
 	{Name: "client|setinfo", Run: clientSetInfo},
 	{Name: "client|unblock", Run: clientUnblock, Scope: command.AnySlot},
+	{Name: "client|info", Run: connected(clientInfo)},
+	{Name: "client|list", Run: clientList, Scope: command.WholeStore},
+	{Name: "client|kill", Run: connected(clientKill), Scope: command.WholeStore},
+	{Name: "client|reply", Run: connected(clientReply)},
+	{Name: "client|no-evict", Run: clientNoEvict},
+	{Name: "client|no-touch", Run: clientNoTouch},
+	{Name: "client|tracking", Run: connected(clientTracking), ScopeOf: trackingScope},
+	{Name: "client|caching", Run: clientCaching},
+	{Name: "client|getredir", Run: clientGetRedir},
+	{Name: "client|trackinginfo", Run: clientTrackingInfo},
 	{Name: "client|help", Run: command.Help},
+}
+
+// connected guards a handler that needs a connection, which a replayed command does not have.
+func connected(run command.Handler) command.Handler {
+	return func(c *command.Call) error {
+		if c.Replaying() {
+			return command.Errorf("'%s' cannot be replayed", c.Command.Name)
+		}
+		return run(c)
+	}
 }
 
 func ping(c *command.Call) error {
@@ -145,6 +166,7 @@ func quit(c *command.Call) error {
 
 func reset(c *command.Call) error {
 	c.Client.Reset()
+	c.SetReplyMode(command.ReplyOn)
 	c.Reply.Status("RESET")
 	return nil
 }

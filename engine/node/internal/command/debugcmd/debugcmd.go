@@ -27,7 +27,10 @@ type Actions map[string]Action
 // Install adds DEBUG.
 func Install(s *command.Server, keeper *persist.Keeper) Actions {
 	actions := Actions{
-		"reload": {"[NOSAVE] [NOFLUSH] [MERGE]", "Saves the dump file and loads it again.", func(c *command.Call) error { return reload(c, keeper) }},
+		"reload":            {"[NOSAVE] [NOFLUSH] [MERGE]", "Saves the dump file and loads it again.", func(c *command.Call) error { return reload(c, keeper) }},
+		"object":            {"<key>", "Describes how a key is stored.", withArgument(object)},
+		"sleep":             {"<seconds>", "Holds up every command for that long.", withArgument(sleep)},
+		"set-active-expire": {"<0|1>", "With 0, an expired key stays until it is looked up.", withArgument(setActiveExpire)},
 	}
 	actions["help"] = Action{Summary: "Lists the subcommands.", Run: actions.help}
 	s.Add(command.Spec{Name: "debug", Run: actions.run, Scope: command.WholeStore})
@@ -40,7 +43,7 @@ func (a Actions) run(c *command.Call) error {
 	}
 	action, known := a[strings.ToLower(command.Quoted(c.Args[1]))]
 	if !known {
-		return command.Errorf("unknown subcommand or wrong number of arguments for '%s'. Try DEBUG HELP.", command.Quoted(c.Args[1]))
+		return errUsage(c)
 	}
 	return action.Run(c)
 }

@@ -26,12 +26,12 @@ func inspect(describe func(*command.Call, *store.Entry) error) command.Handler {
 }
 
 func objectEncoding(c *command.Call, e *store.Entry) error {
-	c.Reply.BulkString(encoding(e))
+	c.Reply.BulkString(Encoding(e))
 	return nil
 }
 
-// encoding returns Redis's name for the form that most resembles the value's.
-func encoding(e *store.Entry) string {
+// Encoding returns Redis's name for the form that most resembles the value's.
+func Encoding(e *store.Entry) string {
 	switch t := e.Type(); {
 	case t == store.String:
 		return stringEncoding(e)

@@ -19,18 +19,25 @@ var sections = []struct {
 	{"Stats", statsSection},
 	{"Replication", nil},
 	{"CPU", cpuSection},
+	{"Modules", nil},
+	{"Commandstats", commandStatsSection},
+	{"Errorstats", errorStatsSection},
+	{"Latencystats", latencyStatsSection},
 	{"Cluster", clusterSection},
 	{"Keyspace", keyspaceSection},
 }
+
+// lengthy sections have a line for each command, and are left out unless they are asked for.
+var lengthy = []string{"Commandstats", "Latencystats"}
 
 func info(c *command.Call) error {
 	asked := func(name string) bool {
 		return slices.ContainsFunc(c.Args[1:], func(arg []byte) bool { return command.Is(arg, name) })
 	}
-	all := len(c.Args) == 1 || asked("default") || asked("all") || asked("everything")
+	all, usual := asked("all") || asked("everything"), len(c.Args) == 1 || asked("default")
 	var titles []string
 	for _, section := range sections {
-		if all || asked(strings.ToLower(section.title)) {
+		if all || usual && !slices.Contains(lengthy, section.title) || asked(strings.ToLower(section.title)) {
 			titles = append(titles, section.title)
 		}
 	}

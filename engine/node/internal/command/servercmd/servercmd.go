@@ -10,10 +10,38 @@ import (
 
 // Install adds the family, and its fields of INFO.
 func Install(s *command.Server) {
+	pause := newPause(s)
 	s.Add(
 		command.Spec{Name: "info", Run: info, Scope: command.WholeStore},
 		command.Spec{Name: "time", Run: now},
 		command.Spec{Name: "shutdown", Run: shutdown},
+		command.Spec{Name: "lolwut", Run: lolwut},
+		command.Spec{Name: "client|pause", Run: pause.begin, Scope: command.WholeStore},
+		command.Spec{Name: "client|unpause", Run: pause.cancel},
+
+		command.Spec{Name: "slowlog|get", Run: slowlogGet},
+		command.Spec{Name: "slowlog|len", Run: slowlogLen},
+		command.Spec{Name: "slowlog|reset", Run: slowlogReset},
+		command.Spec{Name: "slowlog|help", Run: command.Help},
+
+		command.Spec{Name: "latency|latest", Run: latencyLatest},
+		command.Spec{Name: "latency|history", Run: latencyHistory},
+		command.Spec{Name: "latency|graph", Run: latencyGraph},
+		command.Spec{Name: "latency|doctor", Run: latencyDoctor},
+		command.Spec{Name: "latency|reset", Run: latencyReset},
+		command.Spec{Name: "latency|histogram", Run: latencyHistogram, Scope: command.WholeStore},
+		command.Spec{Name: "latency|help", Run: command.Help},
+
+		command.Spec{Name: "memory|stats", Run: memoryStats, Scope: command.WholeStore},
+		command.Spec{Name: "memory|malloc-stats", Run: memoryMallocStats, Scope: command.WholeStore},
+		command.Spec{Name: "memory|doctor", Run: memoryDoctor, Scope: command.WholeStore},
+		command.Spec{Name: "memory|purge", Run: memoryPurge},
+
+		command.Spec{Name: "module|list", Run: moduleList},
+		command.Spec{Name: "module|load", Run: refuseModules},
+		command.Spec{Name: "module|loadex", Run: refuseModules},
+		command.Spec{Name: "module|unload", Run: refuseModules},
+		command.Spec{Name: "module|help", Run: command.Help},
 	)
 	for _, section := range sections {
 		if section.write != nil {
@@ -28,6 +56,15 @@ func now(c *command.Call) error {
 	c.Reply.BulkInt(microseconds / 1e6)
 	c.Reply.BulkInt(microseconds % 1e6)
 	return nil
+}
+
+func moduleList(c *command.Call) error {
+	c.Reply.Array(0)
+	return nil
+}
+
+func refuseModules(*command.Call) error {
+	return command.Error("ERR MODULE command not allowed. Kith cannot load modules.")
 }
 
 func shutdown(c *command.Call) error {
