@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -18,6 +19,21 @@ type Config struct {
 	// RequireFullCoverage takes the whole cluster down while any slot is not served.
 	RequireFullCoverage bool
 
+	// NoFailover keeps a replica from replacing its primary unless an operator tells it to.
+	NoFailover bool
+	// ReplicaValidity is for how long after it was last in step with its primary a replica may
+	// still stand for election. Zero means for ever, and even if it never was.
+	ReplicaValidity time.Duration
+	// FastFailover lets a primary with a replica in step be suspected as soon as it refuses
+	// connections. In return it stops serving as soon as a majority refuses its own.
+	FastFailover bool
+	// ManualTimeout is how long a manual failover may take. Zero means five seconds.
+	ManualTimeout time.Duration
+	// ReplicaMigration lets a node move to another shard by itself: a replica to a primary that has
+	// lost its own, if it leaves MigrationBarrier behind, and a primary to whoever took its last slot.
+	ReplicaMigration bool
+	MigrationBarrier int
+
 	// Address is what this node announces. Without an IP, the others use the source address of
 	// its connections, and it learns that address from them.
 	Address
@@ -29,6 +45,8 @@ func (c *Config) Validate() error {
 	switch {
 	case c.NodeTimeout <= 0:
 		return errors.New("the node timeout must be positive")
+	case c.ReplicaValidity < 0 || c.ManualTimeout < 0:
+		return errors.New("a failover's time limits cannot be negative")
 	case c.Port == 0 || c.BusPort == 0:
 		return errors.New("a cluster node needs a client port and a bus port")
 	}
@@ -53,3 +71,5 @@ func (c *Config) Validate() error {
 
 // handshakeTimeout is how long a handshake may take. Every server uses the same formula.
 func (c *Config) handshakeTimeout() time.Duration { return max(c.NodeTimeout, time.Second) }
+
+func (c *Config) manualTimeout() time.Duration { return cmp.Or(c.ManualTimeout, 5*time.Second) }

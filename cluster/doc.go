@@ -19,5 +19,6 @@
 // not go back on, its own slots, epoch and votes, until [State.Saved] says that they are durable.
 //
 // To read the protocol, start at receive.go. Joining is in handshake.go, and the way a join
-// becomes a full mesh in news.go.
+// becomes a full mesh in news.go. A failover runs from failure.go through candidacy.go to
+// election.go; manual.go and handover.go are the two halves of one that is planned.
 package cluster

@@ -18,7 +18,23 @@ func (s *State) reportLifetime() time.Duration { return 2 * s.cfg.NodeTimeout }
 
 func (s *State) majority() int { return s.voters/2 + 1 }
 
-// suspect marks p, which has been silent for the node timeout, as PFAIL.
+// Refused reports that a [Dial] failed because nothing listens at its address.
+func (s *State) Refused(now time.Time, id LinkID) {
+	l := s.links[id]
+	if s.Closed(now, id); l == nil || !l.dialled {
+		return
+	}
+	p := l.peer
+	if !p.refused {
+		p.refused, s.health.stale = true, true
+	}
+	// The process is dead, or a firewall has come between us. Either way it agreed to this.
+	if p.signals&bus.Replaceable != 0 && !p.pongAt.IsZero() && !p.isFailing() && s.hasHeir(p, 0) {
+		s.suspect(p)
+	}
+}
+
+// suspect marks p as PFAIL.
 func (s *State) suspect(p *peer) {
 	s.logf(slog.LevelInfo, "node %v does not answer", p)
 	p.Flags |= bus.FlagSuspect
@@ -84,14 +100,17 @@ func (s *State) markFailed(p *peer) {
 // ponged handles a PONG on the link that we dialled, the only proof that we can reach p.
 func (s *State) ponged(p *peer) {
 	p.pingSent, p.pongAt, p.backoff = time.Time{}, s.now, 0
-	s.tendAt.by(s.now.Add(s.cfg.NodeTimeout / 2))
-	if s.health.verdict == Rejoining {
-		s.health.stale = true
+	if p.refused || !s.health.rejoinBy.at.IsZero() {
+		p.refused, s.health.stale = false, true
 	}
-	// A failed voter stays failed for a while, so that an election in progress can finish.
-	if p.has(bus.FlagSuspect) || p.has(bus.FlagFailed) && (!p.isVoter() || s.now.Sub(p.failedAt) > 2*s.cfg.NodeTimeout) {
+	if p.has(bus.FlagSuspect) || p.has(bus.FlagFailed) && !s.mayBeUnderElection(p) {
 		s.logf(slog.LevelInfo, "node %v is back", p)
 		p.Flags &^= bus.FlagSuspect | bus.FlagFailed
 		s.changed()
 	}
+}
+
+// mayBeUnderElection keeps a voter failed for a while, so that an election for its slots can finish.
+func (s *State) mayBeUnderElection(p *peer) bool {
+	return p.isVoter() && s.now.Sub(p.failedAt) <= 2*s.cfg.NodeTimeout && s.hasHeir(p, 0)
 }

@@ -28,8 +28,47 @@ func (s *State) Follow(now time.Time, id bus.ID, holdsKeys bool) error {
 	case s.myself.IsPrimary() && (s.myself.Slots > 0 || holdsKeys):
 		return ErrNotEmpty
 	}
-	s.setPrimary(s.myself, id)
-	s.announce(0)
-	s.SaveNow(now)
+	s.follow(s.member(id))
 	return nil
+}
+
+// follow makes this node, which claims no slots, a replica of p.
+func (s *State) follow(p *peer) {
+	me := s.myself
+	if me.Primary == p.ID {
+		return
+	}
+	// A former primary may hold writes that its shard went on without, so it has no copy yet.
+	if p.Shard != me.Shard {
+		s.standing = standing{foreign: true}
+	} else if me.IsPrimary() {
+		s.standing = standing{}
+	}
+	s.leaveRole()
+	s.setPrimary(me, p.ID)
+	s.announce(0)
+	s.SaveNow(s.now)
+}
+
+// leaveRole ends this node's part in any failover.
+func (s *State) leaveRole() {
+	s.election, s.recovery, s.handover = election{}, recovery{}, handover{pauses: s.handover.pauses}
+}
+
+// noteReplacement acts on winner having taken the last slot that loser claimed.
+func (s *State) noteReplacement(loser, winner *peer) {
+	me := s.myself
+	sameShard := winner.Shard == loser.Shard
+	if sameShard {
+		winner.Flags |= bus.FlagHadReplicas
+	}
+	switch {
+	case loser == me || loser.ID == me.Primary:
+		if sameShard || s.cfg.ReplicaMigration {
+			s.follow(winner)
+		}
+	case me.isVoter() && sameShard && loser.dialect.kith:
+		// It may be running, and out of the winner's reach. Until it knows, it accepts writes.
+		s.sendUpdate(loser.bestLink(), winner, loser.Epoch)
+	}
 }

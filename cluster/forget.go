@@ -99,13 +99,15 @@ func (s *State) Reset(now time.Time, hard bool) {
 	if hard || !me.IsPrimary() {
 		me.Shard = s.newID()
 	}
-	me.Flags, me.Primary = bus.FlagMyself|bus.FlagPrimary, bus.ID{}
+	me.Flags, me.Primary = me.Flags&bus.FlagNoFailover|bus.FlagMyself|bus.FlagPrimary, bus.ID{}
+	s.leaveRole()
+	s.standing = standing{}
 	if hard {
 		delete(s.byID, me.ID)
 		me.ID = s.newID()
 		s.byID[me.ID] = me
 		me.Epoch, s.currentEpoch, s.lastVoteEpoch = 0, 0, 0
-		s.disk.durable, s.disk.unsavedVote = claim{}, vote{}
+		s.disk.durable, s.disk.unsavedVotes = claim{}, nil
 		if s.disk.writing != nil {
 			*s.disk.writing = checkpoint{}
 		}

@@ -20,7 +20,7 @@ func id(letter string) bus.ID { return bus.ID([]byte(strings.Repeat(letter, 40))
 
 func testConfig() Config {
 	return Config{
-		NodeTimeout: 2 * time.Second, BanTime: time.Minute, RequireFullCoverage: true,
+		NodeTimeout: 2 * time.Second, BanTime: time.Minute, RequireFullCoverage: true, ReplicaMigration: true,
 		Address: Address{Port: 7000, BusPort: 17000},
 	}
 }

@@ -32,24 +32,28 @@ func (s *State) judgeHealth() {
 	}
 	served, reachable := 0, 0
 	w.anyFailing = false
+	// Whoever refuses our connections may be refused in turn, and be failing us for it right now.
+	fenced := s.now.Before(s.standing.replaceableUntil)
 	for p := range s.everyone {
 		if !p.has(bus.FlagFailed) {
 			served += p.Slots
 		}
 		if p.isFailing() {
 			w.anyFailing = true
-		} else if p.isVoter() {
+		} else if p.isVoter() && (!fenced || !p.refused) {
 			reachable++
 		}
 	}
 	minority := reachable < s.majority()
 	if w.inMinority && !minority {
-		s.beginRejoin(min(max(s.cfg.NodeTimeout, minRejoinWait), maxRejoinWait))
+		s.beginRejoin(s.rejoinWait())
 	}
 	w.inMinority = minority && s.voters > 0
 
 	verdict := Up
 	switch rejoining := s.isRejoining(); {
+	case s.recovery.active:
+		verdict = Recovering
 	case s.cfg.RequireFullCoverage && served < bus.Slots:
 		verdict = Uncovered
 	case minority:
@@ -65,11 +69,16 @@ func (s *State) judgeHealth() {
 	w.stale = false
 }
 
+func (s *State) rejoinWait() time.Duration {
+	return min(max(s.cfg.NodeTimeout, minRejoinWait), maxRejoinWait)
+}
+
 func (s *State) beginRejoin(wait time.Duration) {
 	if !s.myself.isVoter() {
 		return
 	}
 	s.health.rejoinFrom, s.health.rejoinBy = s.now, deadline{s.now.Add(wait)}
+	s.health.stale = true
 	for _, p := range s.peers {
 		s.ping(p)
 	}
@@ -78,9 +87,9 @@ func (s *State) beginRejoin(wait time.Duration) {
 func (s *State) isRejoining() bool {
 	w := &s.health
 	awaited := func(p *peer) bool {
-		return p.isMember() && !p.has(bus.FlagFailed) && p.pongAt.Before(w.rejoinFrom)
+		return p.isMember() && !p.has(bus.FlagFailed) && !p.pongAt.After(w.rejoinFrom)
 	}
-	if !w.rejoinBy.at.IsZero() && !slices.ContainsFunc(s.peers, awaited) {
+	if !w.rejoinBy.at.IsZero() && (!s.myself.isVoter() || !slices.ContainsFunc(s.peers, awaited)) {
 		w.rejoinBy = deadline{}
 	}
 	return !w.rejoinBy.at.IsZero()

@@ -54,7 +54,7 @@ func (s *State) spreadNews() {
 	}
 	if s.news.announceAt.fire(s.now) {
 		for _, p := range s.peers {
-			if l := p.bestLink(); l != nil && p.isMember() && p.announced != s.news.revision {
+			if l := p.bestLink(); l != nil && p.isMember() && p.announced != s.news.revision && !s.isDeaf(p) {
 				s.sendHeartbeat(l, bus.Pong, p.dialect, nil)
 			}
 		}
@@ -94,3 +94,7 @@ func needIntroduction(older, newer *peer) bool {
 		older.admittedAt.Before(settled) && via.admittedAt.Before(settled)
 	return !knowsOlder
 }
+
+// isDeaf reports whether we have long heard nothing from p. If it can still hear us, it would take
+// a PONG for proof that it is in touch, and go on serving.
+func (s *State) isDeaf(p *peer) bool { return p.isFailing() && p.isVoter() && s.isSilent(p) }

@@ -183,8 +183,9 @@ func parsePort(text string, port *uint16) bool {
 	return err == nil
 }
 
+var synonyms = strings.NewReplacer("primary", "master", "replica", "slave")
+
 func parseFlags(field string) (flags bus.Flags, ok bool) {
-	synonyms := strings.NewReplacer("primary", "master", "replica", "slave")
 	for word := range strings.SplitSeq(synonyms.Replace(field), ",") {
 		known := word == "noflags"
 		for _, f := range flagWords {
@@ -222,11 +223,15 @@ func (s *State) loadSlots(p *peer, field string) error {
 	if !firstOK || !lastOK || first > last || !p.IsPrimary() {
 		return invalid("slot range", field)
 	}
+	if p.owned == nil {
+		p.owned = new(bus.SlotSet)
+	}
 	for slot := first; slot <= last; slot++ {
 		if s.owners[slot] != nil {
 			return &SlotError{Slot: slot, Owned: true}
 		}
 		s.owners[slot] = p
+		p.owned.Add(slot)
 	}
 	if p.Slots == 0 {
 		s.voters++

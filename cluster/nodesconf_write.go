@@ -6,6 +6,8 @@ import (
 	"github.com/kithdb/kith/codec/bus"
 )
 
+const typicalLineBytes = 256
+
 // flagWords are the words of the flags column, in the order in which they are written.
 var flagWords = [...]struct {
 	flag bus.Flags
@@ -23,50 +25,60 @@ var flagWords = [...]struct {
 
 // AppendNodes appends the text of CLUSTER NODES for a client, which is on IPv6 or not.
 func (s *State) AppendNodes(dst []byte, ipv6 bool) []byte {
-	ranges := s.rangesByOwner()
 	for p := range s.everyone {
 		ip, port := p.ClientAddress(ipv6)
 		dst = fmt.Appendf(dst, "%s %s:%d@%d", p.ID[:], ip, port, p.BusPort)
 		if p.Hostname != "" {
 			dst = append(append(dst, ','), p.Hostname...)
 		}
-		dst = s.appendColumns(dst, p, ranges[p])
+		dst = s.appendColumns(dst, p, &p.Node, p.owned)
 	}
 	return dst
 }
 
 // nodesConf writes only the fields that every server can load. The other names come back
-// with each node's first heartbeat.
+// with each node's first heartbeat. A replica that has won an election appears as what it will be.
 func (s *State) nodesConf() (dst []byte) {
-	ranges := s.rangesByOwner()
+	inherited, promoted := s.inheritance()
+	dst = make([]byte, 0, len(s.byID)*typicalLineBytes)
 	for p := range s.everyone {
-		if p.isMember() {
-			dst = fmt.Appendf(dst, "%s %s:%d@%d,%s,tls-port=%d,shard-id=%s",
-				p.ID[:], p.IP, p.Port, p.BusPort, p.Hostname, p.TLSPort, p.Shard[:])
-			dst = s.appendColumns(dst, p, ranges[p])
+		if !p.isMember() {
+			continue
 		}
+		n, slots := p.Node, p.owned
+		switch {
+		case promoted && p == s.myself:
+			n.Flags, n.Primary, n.Epoch, slots = n.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, inherited.epoch, &inherited.slots
+		case promoted && p.ID == s.myself.Primary:
+			slots = nil
+		}
+		dst = fmt.Appendf(dst, "%s %s:%d@%d,%s,tls-port=%d,shard-id=%s",
+			p.ID[:], p.IP, p.Port, p.BusPort, p.Hostname, p.TLSPort, p.Shard[:])
+		dst = s.appendColumns(dst, p, &n, slots)
 	}
 	return fmt.Appendf(dst, "vars currentEpoch %d lastVoteEpoch %d\n", s.currentEpoch, s.lastVoteEpoch)
 }
 
-// appendColumns appends the rest of p's line, after its address.
-func (s *State) appendColumns(dst []byte, p *peer, ranges []Range) []byte {
+// appendColumns appends the rest of p's line, after its address, with n's role and the given slots.
+func (s *State) appendColumns(dst []byte, p *peer, n *Node, slots *bus.SlotSet) []byte {
 	separator := byte(' ')
 	for _, f := range flagWords {
-		if p.has(f.flag) {
+		if n.has(f.flag) {
 			dst, separator = append(append(dst, separator), f.word...), ','
 		}
 	}
 	primary, state := "-", "disconnected"
-	if s.member(p.Primary) != nil {
-		primary = p.Primary.String()
+	if s.member(n.Primary) != nil {
+		primary = n.Primary.String()
 	}
 	if p == s.myself || p.isConnected() {
 		state = "connected"
 	}
-	dst = fmt.Appendf(dst, " %s %d %d %d %s", primary, unixMilli(p.pingSent), unixMilli(p.pongAt), s.shardEpoch(p), state)
-	for _, r := range ranges {
-		dst = append(append(dst, ' '), r.String()...)
+	dst = fmt.Appendf(dst, " %s %d %d %d %s", primary, unixMilli(p.pingSent), unixMilli(p.pongAt), s.shardEpoch(n), state)
+	if slots != nil {
+		for r := range rangesOf(slots) {
+			dst = append(append(dst, ' '), r.String()...)
+		}
 	}
 	if p == s.myself {
 		for slot, o := range s.migrations.open.all {
@@ -78,14 +90,4 @@ func (s *State) appendColumns(dst []byte, p *peer, ranges []Range) []byte {
 		}
 	}
 	return append(dst, '\n')
-}
-
-func (s *State) rangesByOwner() map[*peer][]Range {
-	ranges := make(map[*peer][]Range, s.voters)
-	if s.voters > 0 {
-		for r, owner := range runs(&s.owners) {
-			ranges[owner] = append(ranges[owner], r)
-		}
-	}
-	return ranges
 }

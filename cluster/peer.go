@@ -14,9 +14,10 @@ const maxNodes = bus.Slots
 // A peer is an entry in the node table: a member, or a node on its way to becoming one.
 type peer struct {
 	Node
-	slotsDigest uint64 // Of a claim that matched its slots exactly. Zero once those change.
-	offset      uint64 // Of its replication stream.
-	dialect     dialect
+	owned   *bus.SlotSet // Nil until it first has a slot.
+	offset  uint64       // Of its replication stream.
+	dialect dialect
+	signals bus.Signals
 
 	// Joining.
 	joinBy     time.Time // When to give up on it. Zero for a member.
@@ -31,6 +32,7 @@ type peer struct {
 	in       []*link // Those it dialled, oldest first.
 	redialAt time.Time
 	backoff  time.Duration
+	refused  bool // Our last dial was, and it has not answered since.
 
 	// Liveness.
 	pingSent time.Time // Of the oldest unanswered ping or dial. Zero if there is none.
@@ -38,6 +40,11 @@ type peer struct {
 	heardAt  time.Time // Of its last frame of any kind.
 	failedAt time.Time
 	reports  []report
+
+	// Elections.
+	votedForUsAt time.Time
+	heir         *peer     // The replica of its that we last voted for,
+	heirAt       time.Time // and when we first did.
 }
 
 // isMember reports whether p has finished joining. Only members are believed, saved and gossiped.

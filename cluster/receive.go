@@ -160,18 +160,25 @@ func (s *State) believe(sender *peer, l *link, f *bus.Frame) {
 	switch f.Type {
 	case bus.Ping, bus.Pong, bus.Meet:
 		sender.dialect = dialectOf(f) // The latest decides: a node can restart as another server.
+		sender.signals = h.Signals
 		s.takeRoleAndSlots(sender, l, h)
 		s.takeExtensions(sender, f.Extensions)
 		s.takeGossip(sender, f.Gossip)
+		if sender.ID == s.myself.Primary {
+			s.heedPrimary(sender, l, h)
+		}
 	case bus.Fail:
 		s.takeFail(sender, f.Subject)
 	case bus.Update:
 		s.takeUpdate(f.Subject, f.Epoch, f.Slots)
 	case bus.AuthRequest:
 		s.considerVote(sender, h)
+	case bus.AuthAck:
+		s.countVote(sender, h.CurrentEpoch)
+	case bus.ManualFailoverStart:
+		s.pauseFor(sender, l)
 	case bus.Publish, bus.PublishShard:
 		s.deliver(f)
-	case bus.AuthAck, bus.ManualFailoverStart, bus.Module:
-		// This node stands in no election, feeds no replica and loads no module.
+	case bus.Module: // This node loads none.
 	}
 }

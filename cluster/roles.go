@@ -58,11 +58,11 @@ func (s *State) takeReplicaRole(sender *peer, h *bus.Header) {
 	}
 	primary := s.member(h.Primary)
 	if sender.isVoter() {
-		sameShard := primary != nil && primary != s.myself && primary.Shard == sender.Shard
+		sameShard := primary != nil && primary.Shard == sender.Shard
 		switch {
 		case sameShard && h.ConfigEpoch < sender.Epoch:
 			return // From before it was promoted.
-		case sameShard:
+		case sameShard && primary != s.myself:
 			// The loser of a failover spoke before the winner. The slots are not free.
 			s.promote(primary, h.ConfigEpoch)
 			s.moveSlots(sender, primary)
@@ -72,8 +72,7 @@ func (s *State) takeReplicaRole(sender *peer, h *bus.Header) {
 	}
 	s.setPrimary(sender, h.Primary)
 	if s.myself.Primary == sender.ID && primary != nil && primary != s.myself {
-		s.setPrimary(s.myself, primary.ID)
-		s.announce(0)
+		s.follow(primary)
 	}
 }
 
@@ -83,6 +82,9 @@ func (s *State) setPrimary(p *peer, id bus.ID) {
 		s.logf(slog.LevelInfo, "node %v is now a replica of node %v", p, id)
 		p.Flags, p.Primary = p.Flags&^(roleFlags|bus.FlagHadReplicas)|bus.FlagReplica, id
 		s.changed()
+		if id == s.myself.ID {
+			s.SaveNow(s.now) // After a crash we must know whose data to protect.
+		}
 	}
 	if primary := s.member(id); primary != nil {
 		if primary.IsPrimary() && !primary.has(bus.FlagHadReplicas) {

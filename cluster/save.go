@@ -20,16 +20,18 @@ const (
 type disk struct {
 	// durable is the claim that our heartbeats make. It lags behind what we know until that is
 	// saved, which to the others is no different from a slow network.
-	durable     claim
-	unsavedVote vote
-	writing     *checkpoint // Nil unless a save is in progress.
-	saveAt      deadline
+	durable      claim
+	unsavedVotes []vote      // At most one for each candidate.
+	writing      *checkpoint // Nil unless a save is in progress.
+	saveAt       deadline
 }
 
 // A checkpoint is what may be said aloud once a save has finished.
 type checkpoint struct {
 	claim claim
-	vote  vote
+	votes []vote
+	// inherited, unless nil, is what this replica may claim for having won an election.
+	inherited *claim
 }
 
 // release stops claiming slot. Giving up is safe to announce before it is saved.
@@ -57,8 +59,11 @@ func (s *State) Unsaved() []byte {
 func (s *State) saveIfDue() {
 	d := &s.disk
 	if d.writing == nil && d.saveAt.fire(s.now) {
-		d.writing = &checkpoint{s.claimOf(s.myself), d.unsavedVote}
-		d.unsavedVote = vote{}
+		d.writing = &checkpoint{claim: s.claimOf(s.myself), votes: d.unsavedVotes}
+		if c, ok := s.inheritance(); ok {
+			d.writing.inherited = &c
+		}
+		d.unsavedVotes = nil
 		s.out.Save = s.nodesConf()
 	}
 }
@@ -73,6 +78,7 @@ func (s *State) Saved(now time.Time, err error) {
 	if err != nil {
 		s.logf(slog.LevelError, "cannot save the cluster's configuration, and will try again: %v", err)
 		d.saveAt.by(now.Add(saveRetry))
+		s.election.won = 0 // By the time that the disk works again, it would be out of date.
 		return
 	}
 	if saved.claim != d.durable {
@@ -83,7 +89,10 @@ func (s *State) Saved(now time.Time, err error) {
 			s.announce(idleEpochDelay)
 		}
 	}
-	if saved.vote != (vote{}) {
-		s.sendVote(saved.vote)
+	if saved.inherited != nil {
+		s.takeOffice(*saved.inherited)
+	}
+	for _, v := range saved.votes {
+		s.sendVote(v)
 	}
 }

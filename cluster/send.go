@@ -3,7 +3,7 @@ package cluster
 import "github.com/kithdb/kith/codec/bus"
 
 // kithVersion numbers Kith's additions to the protocol. Version 1 promises to introduce the nodes
-// that it knows to each other, as news.go describes.
+// that it knows to each other, as news.go describes, and to send [bus.Signals].
 const kithVersion = 1
 
 // newFrame returns a frame with this node's header. It is valid until the next call.
@@ -22,10 +22,15 @@ func (s *State) newFrame(t bus.Type) *bus.Frame {
 		Flags:         me.Flags | bus.FlagLightPublish,
 		ClusterDown:   s.health.verdict != Up,
 		KithVersion:   kithVersion,
+		Offset:        s.offset(),
+		Signals:       me.signals,
 	}}
 	if primary := s.member(me.Primary); primary != nil {
-		c := s.claimOf(primary)
-		f.Header.ConfigEpoch, f.Header.Slots = c.epoch, &c.slots
+		s.copyClaimed(&s.outboundSlots, primary)
+		f.Header.ConfigEpoch, f.Header.Slots = primary.Epoch, &s.outboundSlots
+	}
+	if me.signals&bus.OffsetFinal != 0 {
+		f.Header.Flags |= bus.FlagPrimaryFailed // It lets a better sibling on Valkey 9 stand at once.
 	}
 	return f
 }
@@ -33,14 +38,18 @@ func (s *State) newFrame(t bus.Type) *bus.Frame {
 // sendHeartbeat sends a PING, PONG or MEET that gossips about the given nodes, or about a
 // random few if there are none.
 func (s *State) sendHeartbeat(l *link, t bus.Type, d dialect, about []*peer) {
+	s.send(l, s.newHeartbeat(l, t, d, about))
+}
+
+func (s *State) newHeartbeat(l *link, t bus.Type, d dialect, about []*peer) *bus.Frame {
 	f := s.newFrame(t)
 	f.Header.MessageFlags = bus.ExtensionData
 	f.Gossip = s.appendGossip(f.Gossip, l.peer, about)
 	f.Extensions = s.appendExtensions(f.Extensions, d)
-	s.send(l, f)
 	if l.peer != nil {
 		l.peer.announced = s.news.revision
 	}
+	return f
 }
 
 func (s *State) send(l *link, f *bus.Frame) { s.sendEncoded(l, f, s.encode(f)) }

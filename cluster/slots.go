@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cespare/xxhash/v2"
-
 	"github.com/kithdb/kith/codec/bus"
 )
 
@@ -18,28 +16,44 @@ type claim struct {
 
 func (s *State) claimOf(p *peer) claim {
 	c := claim{epoch: p.Epoch}
-	for slot, left := uint16(0), p.Slots; left > 0; slot++ {
-		if s.owners[slot] == p {
-			left--
-			if !s.disowned.Has(slot) {
-				c.slots.Add(slot)
-			}
-		}
-	}
+	s.copyClaimed(&c.slots, p)
 	return c
+}
+
+// copyClaimed sets dst to the slots that p owns and still claims.
+func (s *State) copyClaimed(dst *bus.SlotSet, p *peer) {
+	if !p.isVoter() {
+		*dst = bus.SlotSet{}
+		return
+	}
+	if *dst = *p.owned; s.disowned != (bus.SlotSet{}) {
+		subtract(dst, &s.disowned)
+	}
+}
+
+// ownsExactly reports whether a claim changes nothing. Nearly every heartbeat repeats the last,
+// and is spared a look at thousands of slots.
+func (s *State) ownsExactly(p *peer, claimed *bus.SlotSet) bool {
+	if s.disowned != (bus.SlotSet{}) {
+		return s.claimOf(p).slots == *claimed
+	}
+	return p.owned == nil && *claimed == bus.SlotSet{} || p.owned != nil && *p.owned == *claimed
 }
 
 // setOwner gives slot to p, or to nobody if p is nil. The caller notes the change.
 func (s *State) setOwner(slot uint16, p *peer) {
 	old := s.owners[slot]
 	if old != nil {
-		old.slotsDigest = 0
+		old.owned.Remove(slot)
 		if old.Slots--; old.Slots == 0 {
 			s.voters--
 		}
 	}
 	if p != nil {
-		p.slotsDigest = 0
+		if p.owned == nil {
+			p.owned = new(bus.SlotSet)
+		}
+		p.owned.Add(slot)
 		if p.Slots++; p.Slots == 1 {
 			s.voters++
 		}
@@ -53,8 +67,8 @@ func (s *State) setOwner(slot uint16, p *peer) {
 }
 
 func (s *State) moveSlots(from, to *peer) {
-	for slot := uint16(0); from.Slots > 0; slot++ {
-		if s.owners[slot] == from {
+	if from.isVoter() {
+		for slot := range from.owned.All() {
 			s.setOwner(slot, to)
 		}
 	}
@@ -63,25 +77,24 @@ func (s *State) moveSlots(from, to *peer) {
 // takeClaim gives claimant each slot that is free or held under a lower epoch, and reports
 // whether that leaves it with all that it claims.
 func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (granted bool) {
-	// Nearly every heartbeat repeats the last, and is spared a look at thousands of slots.
-	digest := xxhash.Sum64(claimed[:])
-	if digest == claimant.slotsDigest {
+	if s.ownsExactly(claimant, claimed) {
 		return true
 	}
-	granted, claimant.slotsDigest = true, 0
+	granted = true
 	s.defendArrivals(claimant, epoch, claimed)
-	myPrimary := s.member(s.myself.Primary)
-	held, won, fromMe, fromMyPrimary := 0, 0, 0, 0
+	var losers []*peer
+	held, won, fromMe := 0, 0, 0
 	for slot := range claimed.All() {
 		switch owner := s.owners[slot]; {
 		case owner == claimant:
 			s.disowned.Remove(slot)
 			held++
-		case owner == nil || owner.Epoch < epoch || s.disowned.Has(slot):
+		case owner == nil || s.epochBehind(slot) < epoch || s.disowned.Has(slot):
 			if owner == s.myself {
 				fromMe++
-			} else if owner != nil && owner == myPrimary {
-				fromMyPrimary++
+			}
+			if owner != nil && !slices.Contains(losers, owner) {
+				losers = append(losers, owner)
 			}
 			s.setOwner(slot, claimant)
 			won++
@@ -92,13 +105,11 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 	// A slot that is no longer claimed has usually moved, and its new owner is about to say so.
 	// Freeing it meanwhile would take the cluster down, so it stays until anyone claims it.
 	if held+won < claimant.Slots {
-		for slot, owner := range &s.owners {
-			if owner == claimant && !claimed.Has(uint16(slot)) {
-				s.disowned.Add(uint16(slot))
+		for slot := range claimant.owned.All() {
+			if !claimed.Has(slot) {
+				s.disowned.Add(slot)
 			}
 		}
-	} else if granted {
-		claimant.slotsDigest = digest
 	}
 	if won > 0 {
 		s.changed()
@@ -107,11 +118,21 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 		s.logf(slog.LevelWarn, "lost %d slots to node %v, whose epoch %d is above our %d", fromMe, claimant, epoch, s.myself.Epoch)
 		s.SaveNow(s.now)
 	}
-	if fromMyPrimary > 0 && myPrimary.Slots == 0 {
-		s.setPrimary(s.myself, claimant.ID)
-		s.announce(0)
+	for _, loser := range losers {
+		if s.claimOf(loser).slots == (bus.SlotSet{}) {
+			s.noteReplacement(loser, claimant)
+		}
 	}
 	return granted
+}
+
+// epochBehind returns the epoch under which a slot's owner is known to claim it. An epoch of our
+// own that we cannot announce must not keep us serving what the others have given away.
+func (s *State) epochBehind(slot uint16) uint64 {
+	if s.owners[slot] == s.myself && s.disk.durable.slots.Has(slot) {
+		return s.disk.durable.epoch
+	}
+	return s.owners[slot].Epoch
 }
 
 // correctClaim sends an UPDATE about each owner that outranks a claim on its slots, and reports
@@ -124,17 +145,22 @@ func (s *State) correctClaim(claimant *peer, l *link, epoch uint64, claimed *bus
 			continue
 		}
 		told = append(told, owner)
-		c := s.disk.durable
-		if owner != s.myself {
-			c = s.claimOf(owner)
-		}
-		if l != nil && l.connected && c.epoch > epoch {
-			f := s.newFrame(bus.Update)
-			f.Subject, f.Epoch, f.Slots = owner.ID, c.epoch, &c.slots
-			s.send(l, f)
-		}
+		s.sendUpdate(l, owner, epoch)
 	}
 	return len(told) > 0
+}
+
+// sendUpdate tells the other end of l, which may be nil, of owner's claim, if that is above epoch.
+func (s *State) sendUpdate(l *link, owner *peer, epoch uint64) {
+	c := s.disk.durable
+	if owner != s.myself {
+		c = s.claimOf(owner)
+	}
+	if l != nil && l.connected && c.epoch > epoch {
+		f := s.newFrame(bus.Update)
+		f.Subject, f.Epoch, f.Slots = owner.ID, c.epoch, &c.slots
+		s.send(l, f)
+	}
 }
 
 // takeUpdate handles a third node's word on an owner's slots as that owner's own claim.

@@ -26,7 +26,10 @@ type State struct {
 	links     map[LinkID]*link
 	strangers []*link // Accepted links that no member has claimed, oldest first.
 	lastLink  LinkID
-	tendAt    deadline // When some peer or link next needs attention.
+	tendAt    deadline  // When some peer or link next needs attention.
+	beatAt    time.Time // When to send the next round of pings.
+	recheckAt deadline  // When a failover next does. Each Flush works it out anew.
+	wakeAt    time.Time // When the driver was last asked to call again.
 
 	owners        [bus.Slots]*peer
 	disowned      bus.SlotSet // Slots that their owner has stopped claiming.
@@ -34,6 +37,13 @@ type State struct {
 	voters        int // Primaries that own slots.
 	currentEpoch  uint64
 	lastVoteEpoch uint64
+
+	progress Progress
+	standing standing
+	election election
+	handover handover
+	recovery recovery
+	orphans  orphanWatch
 
 	disk    disk
 	news    news
@@ -44,6 +54,7 @@ type State struct {
 	sent, received [bus.Types]uint64
 	// The frames being read and written, kept so that their memory is reused.
 	inbound, outbound bus.Frame
+	outboundSlots     bus.SlotSet
 }
 
 // New returns the state of a node whose nodes.conf holds saved. If that is empty the node is new:
@@ -65,9 +76,11 @@ func New(now time.Time, cfg Config, seed [32]byte, saved []byte) (*State, error)
 	} else if err := s.load(saved); err != nil {
 		return nil, err
 	}
+	s.myself.dialect.kith = true
 	s.disk.durable = s.claimOf(s.myself)
 	s.apply(cfg)
 	s.beginRejoin(startupWait)
+	s.beginRecovery()
 	s.judgeHealth()
 	s.SaveNow(now)
 	return s, nil
@@ -93,7 +106,10 @@ func (s *State) apply(cfg Config) {
 	}
 	s.myself.Address, s.myself.Names = cfg.Address, cfg.Names
 	s.myself.IP = ip
-	s.cfg = cfg
+	if s.myself.Flags &^= bus.FlagNoFailover; cfg.NoFailover {
+		s.myself.Flags |= bus.FlagNoFailover
+	}
+	s.cfg, s.beatAt = cfg, time.Time{}
 	s.tendAt.by(s.now)
 	s.changed()
 }
@@ -101,30 +117,47 @@ func (s *State) apply(cfg Config) {
 // Flush does whatever is due, and replaces out with the work that has gathered since the last
 // call. Feeding several events between calls lets their consequences share frames.
 func (s *State) Flush(now time.Time, out *Effects) {
-	s.now = now
+	s.now, s.recheckAt = now, deadline{}
+	s.noticeStall()
 	if s.tendAt.fire(now) {
 		s.tend()
 	}
+	s.tendRecovery()
 	s.judgeHealth()
+	s.tendOrphans()
+	s.reviewStanding()
+	s.tendElection()
+	s.tendHandover()
 	s.spreadNews()
 	s.saveIfDue()
 
 	wake := s.tendAt
+	wake.by(s.recheckAt.at)
 	wake.by(s.news.introduceAt.at)
 	wake.by(s.news.announceAt.at)
 	wake.by(s.health.rejoinBy.at)
 	if s.disk.writing == nil {
 		wake.by(s.disk.saveAt.at)
 	}
-	s.out.Wake = wake.at
+	s.out.Wake, s.wakeAt = wake.at, wake.at
 
 	out.reset()
 	*out, s.out = s.out, *out
 }
 
+// isDue reports whether t has come, and otherwise asks for a Flush when it does. It is for what
+// every Flush looks at.
+func (s *State) isDue(t time.Time) bool {
+	if s.now.Before(t) {
+		s.recheckAt.by(t)
+		return false
+	}
+	return true
+}
+
 // touched notes a change to the view that need not survive a restart.
 func (s *State) touched() {
-	s.view, s.out.ViewChanged, s.health.stale = nil, true, true
+	s.view, s.out.ViewChanged, s.health.stale, s.orphans.stale = nil, true, true, true
 }
 
 // changed notes a change to the view that belongs in nodes.conf.

@@ -20,7 +20,7 @@ type Stats struct {
 func (s *State) Stats() Stats {
 	st := Stats{
 		Health: s.health.verdict, Nodes: len(s.byID), Voters: s.voters,
-		CurrentEpoch: s.currentEpoch, MyEpoch: s.shardEpoch(s.myself),
+		CurrentEpoch: s.currentEpoch, MyEpoch: s.shardEpoch(&s.myself.Node),
 		Sent: s.sent, Received: s.received,
 	}
 	for p := range s.everyone {
@@ -35,7 +35,7 @@ func (s *State) Stats() Stats {
 }
 
 // shardEpoch is the epoch shown for p: a replica goes by its primary's.
-func (s *State) shardEpoch(p *peer) uint64 {
+func (s *State) shardEpoch(p *Node) uint64 {
 	if primary := s.member(p.Primary); primary != nil {
 		return primary.Epoch
 	}

@@ -7,19 +7,27 @@ import (
 	"github.com/kithdb/kith/codec/bus"
 )
 
-// tend does the timed work for every peer and link, and finds out when there is more. There is no
-// fixed tick: an idle node wakes about four times in a node timeout, and a lone one never.
+// beatsPerTimeout is how often an idle node wakes, to send its pings. A lone one never does.
+const beatsPerTimeout = 4
+
+// tend does the timed work for every peer and link, and finds out when there is more.
 func (s *State) tend() {
+	beat := !s.now.Before(s.beatAt)
+	if beat {
+		s.beatAt = s.now.Add(s.cfg.NodeTimeout / beatsPerTimeout)
+	}
+	if len(s.peers) > 0 {
+		s.tendAt.by(s.beatAt)
+	}
 	for _, p := range slices.Clone(s.peers) {
 		if !p.isMember() && s.reached(p.joinBy) {
 			s.abandon(p)
 			continue
 		}
 		if !p.has(bus.FlagNoAddress) {
-			s.tendLink(p)
+			s.tendLink(p, beat)
 		}
-		if p.isMember() && !p.isFailing() && !p.pingSent.IsZero() &&
-			s.reached(later(p.pingSent, p.heardAt).Add(s.cfg.NodeTimeout)) {
+		if p.isMember() && !p.isFailing() && !p.pingSent.IsZero() && s.reached(s.suspicionTime(p)) {
 			s.suspect(p)
 		}
 	}
@@ -30,7 +38,40 @@ func (s *State) tend() {
 	}
 }
 
-func (s *State) tendLink(p *peer) {
+// suspicionTime is a node timeout after p's last frame, provided that p has had half of one to
+// answer our ping. Silence alone may be our own doing.
+func (s *State) suspicionTime(p *peer) time.Time {
+	timeout := s.cfg.NodeTimeout
+	if p.heardAt.IsZero() {
+		return p.pingSent.Add(timeout)
+	}
+	return later(p.heardAt.Add(timeout), p.pingSent.Add(timeout/2))
+}
+
+// needsPing reports whether to ping p at this beat. Each end pings at every other beat. Voters,
+// whose silence starts a failover, also see to it that they hear each other at every beat.
+func (s *State) needsPing(p *peer) bool {
+	halfBeat := s.cfg.NodeTimeout / beatsPerTimeout / 2
+	return s.now.Sub(p.pongAt) >= 3*halfBeat || p.isVoter() && s.myself.isVoter() && s.now.Sub(p.heardAt) >= halfBeat
+}
+
+// noticeStall deals with this node having been frozen. The others' silence meanwhile says nothing
+// about them, and a primary may have been replaced.
+func (s *State) noticeStall() {
+	if s.wakeAt.IsZero() || s.now.Sub(s.wakeAt) < s.cfg.NodeTimeout/2 {
+		return
+	}
+	for _, p := range s.peers {
+		if !p.pingSent.IsZero() {
+			p.pingSent = s.now
+		}
+	}
+	if slices.ContainsFunc(s.peers, s.isShardmate) {
+		s.beginRejoin(s.rejoinWait())
+	}
+}
+
+func (s *State) tendLink(p *peer, beat bool) {
 	timeout := s.cfg.NodeTimeout
 	switch {
 	case p.out == nil:
@@ -38,11 +79,8 @@ func (s *State) tendLink(p *peer) {
 			s.dial(p)
 		}
 	case p.pingSent.IsZero():
-		// Pinging a little early gathers many peers' pings into one wake-up.
-		if due := p.pongAt.Add(timeout / 2); due.Sub(s.now) <= timeout/8 {
+		if beat && s.needsPing(p) {
 			s.ping(p)
-		} else {
-			s.tendAt.by(due)
 		}
 	default:
 		// The fault may be the connection's, so try another before suspecting the node.
@@ -84,5 +122,5 @@ func (s *State) awaitPong(p *peer) {
 	if p.pingSent.IsZero() {
 		p.pingSent = s.now
 	}
-	s.tendAt.by(s.now.Add(s.cfg.NodeTimeout / 2))
+	s.tendAt.by(later(s.now, s.beatAt))
 }

@@ -21,6 +21,8 @@ type View struct {
 	owners *[bus.Slots]uint16
 	byID   []uint16 // Open addressing by xxhash, at most half full.
 	open   openSlots
+
+	handover Handover
 }
 
 // Health says whether the cluster serves keys, and if not, why.
@@ -28,15 +30,16 @@ type Health uint8
 
 // The states of health.
 const (
-	Up        Health = iota
-	Uncovered        // Full coverage is required, and a slot has no owner or a failed one.
-	Minority         // This node cannot reach a majority of the primaries that own slots.
-	Rejoining        // This node was away, and does not yet know whether its slots are still its own.
+	Up         Health = iota
+	Uncovered         // Full coverage is required, and a slot has no owner or a failed one.
+	Minority          // This node cannot reach a majority of the primaries that own slots.
+	Rejoining         // This node was away, and does not yet know whether its slots are still its own.
+	Recovering        // This node has restarted, and its replicas may have data that it lacks. It must not feed them.
 )
 
 // String describes h in a few words.
 func (h Health) String() string {
-	return [...]string{"up", "not every slot is served", "in a minority", "rejoining"}[h]
+	return [...]string{"up", "not every slot is served", "in a minority", "rejoining", "recovering"}[h]
 }
 
 // Health returns the state of the cluster.
@@ -80,24 +83,12 @@ func (r Range) String() string {
 // Ranges yields each run of slots that have one owner, in ascending order.
 func (v *View) Ranges() iter.Seq2[Range, *Node] {
 	return func(yield func(Range, *Node) bool) {
-		for r, position := range runs(v.owners) {
-			if !yield(r, v.at(position)) {
-				return
-			}
-		}
-	}
-}
-
-// runs yields each run of equal owners, other than the zero one.
-func runs[T comparable](owners *[bus.Slots]T) iter.Seq2[Range, T] {
-	return func(yield func(Range, T) bool) {
-		var nobody T
 		for first, next := 0, 0; first < bus.Slots; first = next {
-			owner := owners[first]
-			for next < bus.Slots && owners[next] == owner {
+			position := v.owners[first]
+			for next < bus.Slots && v.owners[next] == position {
 				next++
 			}
-			if owner != nobody && !yield(Range{uint16(first), uint16(next - 1)}, owner) {
+			if position != 0 && !yield(Range{uint16(first), uint16(next - 1)}, v.at(position)) {
 				return
 			}
 		}
@@ -136,7 +127,7 @@ func (s *State) View() *View {
 		s.slotMap = s.mapSlots()
 	}
 	v := &View{
-		health: s.health.verdict, owners: s.slotMap.owners, open: maps.Clone(s.migrations.open),
+		health: s.health.verdict, handover: s.handover.public(), owners: s.slotMap.owners, open: maps.Clone(s.migrations.open),
 		nodes: make([]Node, 0, len(s.byID)), byID: make([]uint16, 2<<bits.Len(uint(len(s.byID)))),
 	}
 	add := func(p *peer) {
@@ -157,16 +148,17 @@ func (s *State) View() *View {
 
 func (s *State) mapSlots() *slotMap {
 	m := &slotMap{owners: new([bus.Slots]uint16), first: []*peer{s.myself}}
-	positions := map[*peer]uint16{s.myself: 1}
-	for r, owner := range runs(&s.owners) {
-		position := positions[owner]
-		if position == 0 {
-			m.first = append(m.first, owner)
-			position = uint16(len(m.first))
-			positions[owner] = position
+	for p := range s.everyone {
+		if !p.isVoter() {
+			continue
 		}
-		for slot := r.First; slot <= r.Last; slot++ {
-			m.owners[slot] = position
+		if p != s.myself {
+			m.first = append(m.first, p)
+		}
+		for r := range rangesOf(p.owned) {
+			for slot := r.First; slot <= r.Last; slot++ {
+				m.owners[slot] = uint16(len(m.first))
+			}
 		}
 	}
 	return m

@@ -2,9 +2,15 @@ package cluster
 
 import (
 	"log/slog"
+	"slices"
+	"time"
 
 	"github.com/kithdb/kith/codec/bus"
 )
+
+// voteCommitment is for how long a vote for one replica rules out its siblings. The first may have
+// won without our knowing, and a second winner would take its slots and drop its writes.
+const voteCommitment = time.Second
 
 // A vote is our support for a replica in the election of one epoch.
 type vote struct {
@@ -24,7 +30,11 @@ func (s *State) considerVote(candidate *peer, h *bus.Header) {
 	// The vote is sent once it is saved. A node that forgot it in a crash could vote again, and
 	// elect two primaries in one epoch.
 	s.lastVoteEpoch = h.CurrentEpoch
-	s.disk.unsavedVote = vote{candidate.ID, h.CurrentEpoch}
+	s.disk.unsavedVotes = slices.DeleteFunc(s.disk.unsavedVotes, func(v vote) bool { return v.candidate == candidate.ID })
+	s.disk.unsavedVotes = append(s.disk.unsavedVotes, vote{candidate.ID, h.CurrentEpoch})
+	if primary := s.member(h.Primary); primary.heir != candidate || !s.isCommitted(primary) {
+		primary.heir, primary.heirAt = candidate, s.now
+	}
 	s.SaveNow(s.now)
 }
 
@@ -38,11 +48,15 @@ func (s *State) objection(candidate *peer, h *bus.Header) string {
 		return "it is not the replica of a node that we know"
 	case !primary.has(bus.FlagFailed) && h.MessageFlags&bus.ForceAck == 0:
 		return "its primary has not failed"
+	case primary.heir != candidate && s.isCommitted(primary) && h.MessageFlags&bus.ForceAck == 0:
+		return "we have just voted for its sibling"
 	case s.correctClaim(candidate, candidate.bestLink(), h.ConfigEpoch, h.Slots):
 		return "its slots have a newer owner"
 	}
 	return ""
 }
+
+func (s *State) isCommitted(primary *peer) bool { return s.now.Sub(primary.heirAt) < voteCommitment }
 
 func (s *State) sendVote(v vote) {
 	candidate := s.member(v.candidate)

@@ -28,6 +28,7 @@ type Member struct {
 	config   MemberConfig
 	settings atomic.Pointer[MemberSettings]
 	view     atomic.Pointer[cluster.View]
+	progress atomic.Pointer[func() cluster.Progress]
 	file     *lockedFile
 	outbox   outbox
 
@@ -101,11 +102,13 @@ func (m *Member) load(saved []byte) (err error) {
 		return fmt.Errorf("cannot load %s: %w; restore the file, or remove it to start as a new node", m.file.path, err)
 	}
 	// The first save comes before anyone can learn our id. The other effects wait for start.
+	m.state.SetProgress(cluster.Progress{Loading: true})
 	m.state.Flush(time.Now(), &m.effects)
 	if err := m.file.replace(m.effects.Save); err != nil {
 		return fmt.Errorf("cannot write %s: %w; check the directory's permissions and free space", m.file.path, err)
 	}
 	m.state.Saved(time.Now(), nil)
+	m.state.SetProgress(cluster.Progress{})
 	m.effects.Save, m.effects.ViewChanged = nil, false
 	m.view.Store(m.state.View())
 	return nil
@@ -169,6 +172,7 @@ func (m *Member) Do(f func(now time.Time, state *cluster.State) error) error {
 	posted := m.loop.Load().Post(func() {
 		err := errors.New("the cluster operation panicked")
 		defer func() { result <- err }()
+		m.refreshProgress()
 		outcome := f(time.Now(), m.state)
 		m.flush()
 		err = outcome
@@ -177,6 +181,18 @@ func (m *Member) Do(f func(now time.Time, state *cluster.State) error) error {
 		return reactor.ErrStopped
 	}
 	return <-result
+}
+
+// TrackProgress tells the member how to learn the state of the server's data, without which it takes
+// no part in its shard's failovers. progress runs on the bus loop for every event, and must not
+// block. After a change in anything but the offset, call [Member.Nudge].
+func (m *Member) TrackProgress(progress func() cluster.Progress) { m.progress.Store(&progress) }
+
+// Nudge has the member look at its progress now. It does not wait.
+func (m *Member) Nudge() {
+	if loop := m.loop.Load(); loop != nil {
+		loop.Post(m.flush)
+	}
 }
 
 // Save waits until nodes.conf is on disk with everything that has happened so far.

@@ -14,8 +14,15 @@ const maxGatheredBytes = 64 << 10
 
 // flush follows every event on the bus loop.
 func (m *Member) flush() {
+	m.refreshProgress()
 	m.state.Flush(time.Now(), &m.effects)
 	m.carryOut()
+}
+
+func (m *Member) refreshProgress() {
+	if progress := m.progress.Load(); progress != nil {
+		m.state.SetProgress((*progress)())
+	}
 }
 
 func (m *Member) carryOut() {

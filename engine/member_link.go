@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"syscall"
 	"time"
 
 	"github.com/kithdb/kith/cluster"
@@ -77,6 +78,7 @@ func (l *busLink) OnOpen(c *reactor.Conn) {
 func (l *busLink) OnInput(data []byte) (consumed int) {
 	m, now := l.member, time.Now()
 	defer m.flush()
+	m.refreshProgress()
 	for {
 		rest := data[consumed:]
 		n, err := bus.Length(rest)
@@ -98,12 +100,17 @@ func (l *busLink) OnInput(data []byte) (consumed int) {
 
 func (l *busLink) OnDrain() {}
 
-func (l *busLink) OnClose(error) {
-	if m := l.member; !l.closed {
-		l.close()
-		m.state.Closed(time.Now(), l.id)
-		m.flush()
+func (l *busLink) OnClose(err error) {
+	if l.closed {
+		return
 	}
+	m := l.member
+	if l.close(); l.conn == nil && errors.Is(err, syscall.ECONNREFUSED) {
+		m.state.Refused(time.Now(), l.id)
+	} else {
+		m.state.Closed(time.Now(), l.id)
+	}
+	m.flush()
 }
 
 // write sends output, unless too much is waiting already. Checking first lets a single message

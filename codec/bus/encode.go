@@ -75,7 +75,7 @@ func (h *Header) encode(b []byte) {
 	}
 	if h.KithVersion != 0 {
 		copy(b[atKithMarker:], kithMarker)
-		b[atKithVersion] = h.KithVersion
+		b[atKithVersion], b[atSignals] = h.KithVersion, byte(h.Signals)
 	}
 }
 

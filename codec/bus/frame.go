@@ -51,6 +51,8 @@ type Header struct {
 	// KithVersion is the sender's version of Kith's additions to the protocol, and zero for
 	// other servers. It travels in reserved bytes, which they ignore.
 	KithVersion uint8
+	// Signals travel beside it, and are zero without it.
+	Signals Signals
 }
 
 // Gossip is what a heartbeat's sender says about a third node.
@@ -132,4 +134,18 @@ const (
 	Paused        MessageFlags = 1 << iota // The sender has paused writes for a manual failover.
 	ForceAck                               // Vote although the requester's primary has not failed.
 	ExtensionData                          // Extensions may follow. With none, it advertises support.
+)
+
+// Signals are what a Kith node says about its part in a failover.
+type Signals uint8
+
+// The signals.
+const (
+	InStep      Signals = 1 << iota // A replica whose link to its primary is up.
+	HasCopy                         // A replica that has been in step with its shard since it started.
+	Electable                       // A replica that would stand if its primary failed.
+	OffsetFinal                     // A replica that holds its primary as failed, and expects no more from it.
+	Replaceable                     // A primary that may be suspected as soon as it refuses connections.
+	Behind                          // A primary that has restarted, and may have less data than its replicas.
+	TakeOver                        // A primary that asks the receiver to begin a manual failover.
 )

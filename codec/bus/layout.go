@@ -28,6 +28,7 @@ const (
 	atExtensionCount = 2214
 	atKithMarker     = 2216
 	atKithVersion    = atKithMarker + len(kithMarker)
+	atSignals        = atKithVersion + 1
 	atSecondaryPort  = 2246
 	atBusPort        = 2248
 	atFlags          = 2250

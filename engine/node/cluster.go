@@ -56,6 +56,12 @@ func memberSettings(v *settings.Values) engine.MemberSettings {
 			NodeTimeout:         v.ClusterNodeTimeout,
 			BanTime:             v.ClusterBlacklistTTL,
 			RequireFullCoverage: v.ClusterRequireFullCoverage,
+			NoFailover:          v.ClusterReplicaNoFailover,
+			ReplicaValidity:     v.ReplicaValidity(),
+			FastFailover:        v.FailsOverFast(),
+			ManualTimeout:       v.ClusterManualFailoverTimeout,
+			ReplicaMigration:    v.ClusterAllowReplicaMigration,
+			MigrationBarrier:    v.ClusterMigrationBarrier,
 			Address: cluster.Address{
 				IP:      v.ClusterAnnounceIP,
 				Port:    uint16(cmp.Or(v.ClusterAnnouncePort, v.Port)),

@@ -65,7 +65,7 @@ func (c *Call) route(keys []store.Key, flags commands.Flags) error {
 		}
 	}
 	if view.Health() != cluster.Up {
-		if err := c.refuseWhileDown(flags); err != nil {
+		if err := c.refuseWhileDown(view.Health(), flags); err != nil {
 			return err
 		}
 	}
@@ -100,13 +100,13 @@ func (c *Call) mayUseReplica(flags commands.Flags) bool {
 	return flags&commands.Write == 0 && (flags&commands.PubSub != 0 || c.author().ReadsFromReplica)
 }
 
-func (c *Call) refuseWhileDown(flags commands.Flags) error {
+func (c *Call) refuseWhileDown(health cluster.Health, flags commands.Flags) error {
 	switch {
 	case flags&commands.PubSub != 0:
 		if !c.Settings.ClusterAllowPubsubshardWhenDown {
 			return errDown
 		}
-	case !c.Settings.ClusterAllowReadsWhenDown:
+	case !c.Settings.ClusterAllowReadsWhenDown, health == cluster.Recovering: // Its keys may be missing.
 		return errDown
 	case flags&commands.Write != 0:
 		return errDownWrites

@@ -58,6 +58,8 @@ func (m *Manager) admit(r *replica, request syncRequest, handover bool) error {
 		return command.Error("ERR PSYNC FAILOVER replid must match my replid.")
 	case handover:
 		m.wantLocked(role{})
+	case m.isRecovering():
+		return errRecovering
 	case m.failover != nil:
 		return command.Error("NOMASTERLINK Can't SYNC while failing over")
 	case !m.wanted.isPrimary() && !m.linkIsUp():

@@ -6,20 +6,28 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
 // valkeyVersion tells a Valkey primary that we read its newest files, which hold fields' deadlines.
 const valkeyVersion = "9.0.0"
 
+// login returns the request that authenticates this node to the others of its shard, if it needs one.
+func login(values *settings.Values) [][]string {
+	switch {
+	case values.MasterAuth == "":
+		return nil
+	case values.MasterUser == "":
+		return [][]string{{"AUTH", values.MasterAuth}}
+	}
+	return [][]string{{"AUTH", values.MasterUser, values.MasterAuth}}
+}
+
 // greet does everything that comes before PSYNC.
 func (l *link) greet(w *wire) error {
 	values := l.manager.server.Settings.Load()
-	required := [][]string{{"PING"}}
-	if values.MasterUser != "" && values.MasterAuth != "" {
-		required = slices.Insert(required, 0, []string{"AUTH", values.MasterUser, values.MasterAuth})
-	} else if values.MasterAuth != "" {
-		required = slices.Insert(required, 0, []string{"AUTH", values.MasterAuth})
-	}
+	required := append(login(values), []string{"PING"})
 	// A primary may refuse any of these, as Redis does the version, and still feed us.
 	optional := [][]string{
 		{"REPLCONF", "listening-port", strconv.Itoa(cmp.Or(values.ReplicaAnnouncePort, values.Port))},

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
 // A linkState has the name that ROLE gives it.
@@ -91,12 +92,16 @@ func (l *link) run() {
 	}
 }
 
+func (m *Manager) dial(ctx context.Context, to settings.Endpoint) (net.Conn, error) {
+	dialer := net.Dialer{Timeout: m.server.Settings.Load().ReplTimeout}
+	return dialer.DialContext(ctx, "tcp", to.String())
+}
+
 // connect lasts as long as one connection does.
 func (l *link) connect() error {
 	m := l.manager
 	l.setState(connecting)
-	dialer := net.Dialer{Timeout: m.server.Settings.Load().ReplTimeout}
-	conn, err := dialer.DialContext(l.ctx, "tcp", l.primary.String())
+	conn, err := m.dial(l.ctx, l.primary)
 	if err != nil {
 		return err
 	}

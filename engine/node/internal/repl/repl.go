@@ -14,6 +14,8 @@ import (
 type Manager struct {
 	// Log must be set before Start.
 	Log Log
+	// HandOver, unless nil, begins a shutdown's wait for replicas. Set it before serving.
+	HandOver func(context.Context)
 
 	server  *command.Server
 	keeper  *persist.Keeper

@@ -59,7 +59,10 @@ func (m *Manager) awaitReplicasForShutdown(ctx context.Context, options command.
 	ctx, cancel := context.WithTimeout(ctx, m.server.Settings.Load().ShutdownTimeout)
 	defer cancel()
 	offset := m.Offset()
-	lagging := func(r *replica) bool { return r.state == online && !r.ackedAt.IsZero() && r.offset < offset }
+	if m.HandOver != nil {
+		m.HandOver(ctx)
+	}
+	lagging := func(r *replica) bool { return r.isInStep() && r.offset < offset }
 	m.backlog.probe(offset)
 	if m.await(ctx, func() bool { return m.count(lagging) == 0 }) != nil {
 		m.server.Log.Warn("not every replica has caught up within shutdown-timeout")

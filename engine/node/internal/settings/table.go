@@ -311,4 +311,5 @@ var effective = []group{
 			doc:  "The port to give clients, if not the one that nodes are told.",
 		},
 	}},
+	failover,
 }

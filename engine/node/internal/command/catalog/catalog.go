@@ -27,6 +27,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/stringcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/tablecmd"
 	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
+	"github.com/kithdb/kith/engine/node/internal/failover"
 	"github.com/kithdb/kith/engine/node/internal/persist"
 	"github.com/kithdb/kith/engine/node/internal/repl"
 	"github.com/kithdb/kith/engine/node/internal/reshard"
@@ -41,6 +42,7 @@ func Install(s *command.Server) error {
 	keeper := persist.Install(s)
 	replication := repl.Install(s, keeper)
 	reshard.Install(s, replication)
+	failover.Install(s, replication)
 	log := aof.Install(s, keeper, replication, debugcmd.Install(s, keeper))
 	s.Add(slices.Concat(
 		bitcmd.Commands,

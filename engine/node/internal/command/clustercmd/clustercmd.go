@@ -17,6 +17,7 @@ var Commands = clusterOnly([]command.Spec{
 	{Name: "cluster|meet", Run: meet},
 	{Name: "cluster|forget", Run: forget},
 	{Name: "cluster|reset", Run: reset, Scope: command.WholeStore},
+	{Name: "cluster|failover", Run: failover},
 	{Name: "cluster|saveconfig", Run: saveConfig},
 
 	{Name: "cluster|replicate", Run: replicate, Scope: command.WholeStore},
