@@ -28,10 +28,12 @@ lint: $(LINT)
 bench: peers
 	CGO_ENABLED=0 go run ./bench $(ARGS)
 
-# A million generated commands against each peer; make test runs a short stretch of the same.
+# A million generated commands against each peer, and against Kith's own replica and append-only
+# file; make test runs a short stretch of the same.
 differ: peers
 	go run ./tools/differ -peer redis-8 -count 1000000 -partial=false $(ARGS)
 	go run ./tools/differ -peer valkey-9 -count 1000000 -partial=false $(ARGS)
+	go run ./tools/differ -peer kith -copies -count 1000000 $(ARGS)
 
 peers:
 	@tools/install-peers

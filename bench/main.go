@@ -30,6 +30,7 @@ type scenario struct {
 var scenarios = []scenario{
 	{"mesh", "first MEET to full mesh, for a chain of 10 nodes", runMesh},
 	{"throughput", "SET and GET per second of server CPU, under redis-benchmark", runThroughput},
+	{"append-only", "the same for SET with an append-only file", runAppendOnly},
 	{"snapshot", "the time to load, save and fully sync 5 million keys", runSnapshot},
 	{"overwrite", "peak memory and worst latency while 5 million keys are saved and overwritten", runOverwrite},
 	{"collections", "the same for one collection of a million elements, of each type", runCollections},

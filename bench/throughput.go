@@ -36,12 +36,33 @@ var loads = []load{
 // runThroughput pins a server to one core and redis-benchmark to another. The generator is often
 // the slower of the two, so the rate by the clock is only context: what tells servers apart is the
 // work done per second of their own CPU time.
-func runThroughput(ctx context.Context, product testbed.Product, scale float64) (samples []sample, err error) {
+func runThroughput(ctx context.Context, product testbed.Product, scale float64) ([]sample, error) {
+	return runLoads(ctx, product, scale, loads)
+}
+
+// runAppendOnly is runThroughput for SET with an append-only file, which is never rewritten: the CPU
+// time of a peer's child process would not be counted.
+func runAppendOnly(ctx context.Context, product testbed.Product, scale float64) (all []sample, err error) {
+	for _, policy := range []string{"everysec", "always"} {
+		samples, err := runLoads(ctx, product, scale, []load{{"SET", 1, 100_000}, {"SET", 16, 1_600_000}},
+			"--appendonly", "yes", "--appendfsync", policy, "--auto-aof-rewrite-percentage", "0")
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range samples {
+			s.Name += ", appendfsync " + policy
+			all = append(all, s)
+		}
+	}
+	return all, nil
+}
+
+func runLoads(ctx context.Context, product testbed.Product, scale float64, loads []load, args ...string) (samples []sample, err error) {
 	serverCore, generatorCore, err := twoCores()
 	if err != nil {
 		return nil, err
 	}
-	server, err := testbed.Launch(ctx, testbed.Options{Product: product, Wrapper: pinnedTo(serverCore)})
+	server, err := testbed.Launch(ctx, testbed.Options{Product: product, Args: args, Wrapper: pinnedTo(serverCore)})
 	if err != nil {
 		return nil, err
 	}

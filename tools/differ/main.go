@@ -5,6 +5,7 @@
 //	go run ./tools/differ -families hashes,sets -keep-going
 //	go run ./tools/differ -peer valkey-9 -count 1000000
 //	go run ./tools/differ -subject redis-8     # must pass: it shows that the tester is sound
+//	go run ./tools/differ -copies -peer kith   # a replica and an append-only file against their primary
 //
 // The commands come from internal/workload/families, and internal/workload/hazard.go keeps out those
 // whose outcome is a matter of luck. internal/judge/rules.go says which replies may vary and how.
@@ -30,6 +31,7 @@ type options struct {
 	modes         []mode
 	keepGoing     bool
 	partial       bool
+	copies        bool
 }
 
 func main() {
@@ -50,11 +52,12 @@ func parseOptions(args []string) (options, error) {
 	opts := options{protocols: []int{2, 3}, modes: []mode{standalone, cluster}}
 	flags := flag.NewFlagSet("differ", flag.ContinueOnError)
 	flags.StringVar((*string)(&opts.subject), "subject", string(testbed.Kith), "the `server` under test: kith, redis-8 or valkey-9")
-	flags.StringVar((*string)(&opts.peer), "peer", string(testbed.Redis8), "the `server` that is taken to be right: redis-8 or valkey-9")
+	flags.StringVar((*string)(&opts.peer), "peer", string(testbed.Redis8), "the `server` that is taken to be right: redis-8 or valkey-9, or kith with -copies")
 	flags.Uint64Var(&opts.seed, "seed", 1, "the seed of the first episode; the others count up from it")
 	flags.IntVar(&opts.count, "count", 100_000, "stop after the episode in which this many commands have been compared")
 	flags.BoolVar(&opts.keepGoing, "keep-going", false, "carry on after a failure, and report one of each kind")
 	flags.BoolVar(&opts.partial, "partial", true, "leave out the commands that the subject lacks, instead of failing")
+	flags.BoolVar(&opts.copies, "copies", false, "compare the subject with its replica and its reloaded append-only file, both run by the peer")
 	flags.Func("families", "draw only from these `names`, separated by commas (default all)", func(list string) error {
 		opts.families = strings.Split(list, ",")
 		return nil

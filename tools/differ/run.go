@@ -24,25 +24,36 @@ type campaign struct {
 func run(opts options, out io.Writer) error {
 	c := campaign{options: opts, out: out, reported: map[string]bool{}}
 	start := time.Now()
-	for i, mode := range opts.modes {
-		subject, err := launch(opts.subject, mode)
+	compare, against := c.compareInEachMode, string(opts.peer)
+	if opts.copies {
+		compare, against = c.compareCopies, "its copies in "+against
+	}
+	if err := compare(); err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "%s against %s: %d commands in %d episodes, %.1f s\n",
+		opts.subject, against, c.compared, c.episodes, time.Since(start).Seconds())
+	if c.failed > 0 {
+		return fmt.Errorf("%d of %d episodes failed", c.failed, c.episodes)
+	}
+	return nil
+}
+
+func (c *campaign) compareInEachMode() error {
+	for i, mode := range c.modes {
+		subject, err := launch(c.subject, mode)
 		if err != nil {
 			return err
 		}
-		peer, err := launch(opts.peer, mode)
+		peer, err := launch(c.peer, mode)
 		if err == nil {
-			err = c.compare(subject, peer, max(1, opts.count*(i+1)/len(opts.modes)))
+			err = c.compare(subject, peer, max(1, c.count*(i+1)/len(c.modes)))
 			peer.stop()
 		}
 		subject.stop()
 		if err != nil {
 			return err
 		}
-	}
-	fmt.Fprintf(out, "%s against %s: %d commands in %d episodes, %.1f s\n",
-		opts.subject, opts.peer, c.compared, c.episodes, time.Since(start).Seconds())
-	if c.failed > 0 {
-		return fmt.Errorf("%d of %d episodes failed", c.failed, c.episodes)
 	}
 	return nil
 }
@@ -53,9 +64,13 @@ func (c *campaign) compare(subject, peer *server, goal int) error {
 	if err != nil {
 		return err
 	}
+	return c.play(generator, goal, subject.mode, func(protocol int) referee { return trial{subject, peer, protocol, verdicts} })
+}
+
+func (c *campaign) play(generator *workload.Generator, goal int, mode mode, refereeFor func(protocol int) referee) error {
 	for c.compared < goal && (c.failed == 0 || c.keepGoing) {
-		seed := c.seed + uint64(c.episodes)
-		t := trial{subject, peer, c.protocols[c.episodes%len(c.protocols)], verdicts}
+		seed, protocol := c.seed+uint64(c.episodes), c.protocols[c.episodes%len(c.protocols)]
+		t := refereeFor(protocol)
 		steps := generator.Episode(seed)
 		mismatch, compared, err := t.run(steps)
 		if err != nil {
@@ -76,7 +91,7 @@ func (c *campaign) compare(subject, peer *server, goal int) error {
 		}
 		if kind := "shrunk " + mismatch.Kind() + culprit(steps); !c.reported[kind] {
 			c.reported[kind] = true
-			c.report(t, seed, steps, mismatch)
+			c.report(mode, protocol, seed, steps, mismatch)
 		}
 	}
 	return nil
@@ -110,9 +125,13 @@ func (c *campaign) terms(subject, peer *server) (*workload.Generator, judge.Judg
 	}, err
 }
 
-func (c *campaign) report(t trial, seed uint64, steps []workload.Step, m *judge.Mismatch) {
-	fmt.Fprintf(c.out, "\nFAIL %s (seed %d, %s, RESP%d)\n", m.Topic, seed, t.subject.mode, t.protocol)
-	for _, command := range judge.Script(steps) {
+func (c *campaign) report(mode mode, protocol int, seed uint64, steps []workload.Step, m *judge.Mismatch) {
+	fmt.Fprintf(c.out, "\nFAIL %s (seed %d, %s, RESP%d)\n", m.Topic, seed, mode, protocol)
+	script := judge.Script(steps)
+	if c.copies {
+		script = slices.Concat(steps...)
+	}
+	for _, command := range script {
 		fmt.Fprintf(c.out, "    %s\n", command)
 	}
 	got, want := m.Got, m.Want
@@ -121,7 +140,10 @@ func (c *campaign) report(t trial, seed uint64, steps []workload.Step, m *judge.
 	}
 	fmt.Fprintf(c.out, "  %9s: %s\n  %9s: %s\n  %9s: %s\n", "at", m.Where, c.subject, got, c.peer, want)
 	replay := fmt.Sprintf("go run ./tools/differ -subject %s -peer %s -mode %s -protocol %d -seed %d -count 1",
-		c.subject, c.peer, t.subject.mode, t.protocol, seed)
+		c.subject, c.peer, mode, protocol, seed)
+	if c.copies {
+		replay += " -copies"
+	}
 	if len(c.families) > 0 {
 		replay += " -families " + strings.Join(c.families, ",")
 	}

@@ -11,11 +11,11 @@ import (
 const maxShrinkTrials = 1500
 
 // shrink removes steps, commands and arguments for as long as the episode fails on the same topic.
-func shrink(steps []workload.Step, m *judge.Mismatch, t trial) ([]workload.Step, *judge.Mismatch, error) {
+func shrink(steps []workload.Step, m *judge.Mismatch, t referee) ([]workload.Step, *judge.Mismatch, error) {
 	if m.Topic == hang {
 		return steps, m, nil // Every attempt would take as long as our patience.
 	}
-	s := shrinker{trial: t, steps: steps, mismatch: m}
+	s := shrinker{referee: t, steps: steps, mismatch: m}
 	for before := -1; s.successes > before; {
 		before = s.successes
 		removeRuns(s.steps, 0, s.try)
@@ -27,7 +27,7 @@ func shrink(steps []workload.Step, m *judge.Mismatch, t trial) ([]workload.Step,
 }
 
 type shrinker struct {
-	trial             trial
+	referee           referee
 	steps             []workload.Step // the smallest failure so far
 	mismatch          *judge.Mismatch
 	trials, successes int
@@ -41,7 +41,7 @@ func (s *shrinker) try(steps []workload.Step) bool {
 	}
 	s.trials++
 	var m *judge.Mismatch
-	if m, _, s.err = s.trial.run(steps); m == nil || m.Topic != s.mismatch.Topic {
+	if m, _, s.err = s.referee.run(steps); m == nil || m.Topic != s.mismatch.Topic {
 		return false
 	}
 	s.steps, s.mismatch = steps, m

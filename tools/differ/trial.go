@@ -18,6 +18,11 @@ const (
 	hang      = "hang"
 )
 
+// A referee plays an episode, and returns its first mismatch, if any, and how many commands it compared.
+type referee interface {
+	run(steps []workload.Step) (*judge.Mismatch, int, error)
+}
+
 // A trial plays episodes on two servers and judges them.
 type trial struct {
 	subject, peer *server

@@ -51,6 +51,8 @@ func (l *Log) finishRewrite(err error) {
 		h.failures, h.retryAt = 0, time.Time{}
 		l.server.Log.Info("rewrote the append-only file", "bytes", l.baseBytes, "took", h.took.Round(time.Millisecond))
 	case errors.Is(err, context.Canceled):
+	case errors.Is(err, persist.ErrDisputed):
+		l.asked = true
 	case errors.Is(err, persist.ErrLoading):
 		h.retryAt = time.Now().Add(firstRetry)
 	default:

@@ -10,8 +10,8 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
 
-// errDisputed fails one snapshot. The next is written in Valkey 9's version, and succeeds.
-var errDisputed = errors.New("a stream has an element that Valkey 9 reads only in its own format, which the next attempt will use")
+// ErrDisputed fails one snapshot. The next is written in Valkey 9's version, and succeeds.
+var ErrDisputed = errors.New("a stream has an element that Valkey 9 reads only in its own format, which the next attempt will use")
 
 // encode turns the captured keys into the file.
 func (s *snapshot) encode() {
@@ -82,7 +82,7 @@ func (s *snapshot) encodeKey(w *rdb.Writer, h *header, name, content []byte) err
 		loan := s.holdings.remove(binary.LittleEndian.Uint64(content))
 		if s.TimedVersion == rdb.Valkey9 && s.Version != rdb.Valkey9 && dump.Disputed(loan) {
 			s.keeper.disputed.Store(true)
-			return errDisputed
+			return ErrDisputed
 		}
 		return loan.Write(w, name)
 	default:

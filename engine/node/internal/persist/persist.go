@@ -33,7 +33,7 @@ type Keeper struct {
 	writing    atomic.Int32             // Snapshots that run or wait for their turn.
 	running    atomic.Pointer[snapshot] // The latest to have begun, until it ends.
 	lastMemory atomic.Int64             // What the last snapshot used for its buffers.
-	disputed   atomic.Bool              // A snapshot has failed with errDisputed.
+	disputed   atomic.Bool              // A snapshot has failed with ErrDisputed.
 	fileTurn   chan struct{}            // Held by whoever is replacing the dump file.
 	nudge      chan struct{}            // The save rules may have changed.
 

@@ -44,7 +44,7 @@ func (k *Keeper) writeFile(write func(*os.File, WriteOptions) error, marked func
 	path, started := k.Path(), time.Now()
 	fill := func(file *os.File) error { return write(file, WriteOptions{Mark: mark}) }
 	err := durable.Replace(path, fill)
-	if errors.Is(err, errDisputed) {
+	if errors.Is(err, ErrDisputed) {
 		err = durable.Replace(path, fill)
 	}
 	if err != nil {

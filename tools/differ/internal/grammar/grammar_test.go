@@ -14,7 +14,7 @@ func load(text string) (*Grammar, error) {
 	return Load(fstest.MapFS{
 		"test.grammar":  {Data: []byte(text)},
 		"other.grammar": {Data: []byte("<ab> = a | b\nGET k\nMULTI ; EXEC\n@other PING\n")},
-	})
+	}, "*.grammar")
 }
 
 func TestTemplatesGiveExactlyTheirLanguage(t *testing.T) {

@@ -23,11 +23,15 @@ var (
 	rangeSyntax      = regexp.MustCompile(`^(-?\d+)\.\.(-?\d+)( bytes)?$`)
 )
 
-// Load reads every file of files whose name ends in .grammar.
-func Load(files fs.FS) (*Grammar, error) {
-	names, err := fs.Glob(files, "*.grammar")
-	if err != nil {
-		return nil, err
+// Load reads the files that match the patterns.
+func Load(files fs.FS, patterns ...string) (*Grammar, error) {
+	var names []string
+	for _, pattern := range patterns {
+		matches, err := fs.Glob(files, pattern)
+		if err != nil {
+			return nil, err
+		}
+		names = append(names, matches...)
 	}
 	g := &Grammar{
 		definitions: map[string]node{"next": next{}, "earlier": earlier{}},
@@ -41,7 +45,7 @@ func Load(files fs.FS) (*Grammar, error) {
 		}
 		for line := range strings.Lines(strings.ReplaceAll(string(text), "\n ", " ")) {
 			line = strings.TrimSpace(line)
-			if err := g.add(&p, strings.TrimSuffix(name, path.Ext(name)), line); err != nil {
+			if err := g.add(&p, strings.TrimSuffix(path.Base(name), path.Ext(name)), line); err != nil {
 				return nil, fmt.Errorf("%s: %w in %q", name, err, line)
 			}
 		}

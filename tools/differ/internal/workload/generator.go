@@ -3,7 +3,6 @@ package workload
 import (
 	"embed"
 	"fmt"
-	"io/fs"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -11,7 +10,7 @@ import (
 	"github.com/kithdb/kith/tools/differ/internal/grammar"
 )
 
-//go:embed families/*.grammar
+//go:embed families/*.grammar chance.grammar
 var files embed.FS
 
 const (
@@ -26,16 +25,27 @@ type Generator struct {
 	grammar   *grammar.Grammar
 	families  []string
 	available func(Command) bool
+	gambles   bool
 }
 
 // NewGenerator returns a generator for the named families, or for all if none is named. It leaves
 // out any step with a command that is not available.
 func NewGenerator(families []string, available func(Command) bool) (*Generator, error) {
-	dir, err := fs.Sub(files, "families")
-	if err != nil {
-		return nil, err
+	return newGenerator(families, available, "families/*.grammar")
+}
+
+// NewGamblingGenerator is NewGenerator for episodes that also draw from chance.grammar, and so end
+// differently each time that they are played.
+func NewGamblingGenerator(families []string, available func(Command) bool) (*Generator, error) {
+	g, err := newGenerator(families, available, "families/*.grammar", "chance.grammar")
+	if err == nil {
+		g.gambles = true
 	}
-	g, err := grammar.Load(dir)
+	return g, err
+}
+
+func newGenerator(families []string, available func(Command) bool, patterns ...string) (*Generator, error) {
+	g, err := grammar.Load(files, patterns...)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +57,7 @@ func NewGenerator(families []string, available func(Command) bool) (*Generator, 
 	if len(families) == 0 {
 		families = g.Families()
 	}
-	return &Generator{g, families, available}, nil
+	return &Generator{grammar: g, families: families, available: available}, nil
 }
 
 // Episode returns the steps that a seed stands for.
@@ -76,6 +86,9 @@ func (g *Generator) Episode(seed uint64) []Step {
 	focus := make([]string, 1+random.IntN(3))
 	for i := range focus {
 		focus[i] = g.families[random.IntN(len(g.families))]
+	}
+	if g.gambles && random.IntN(2) == 0 {
+		focus = append(focus, "chance")
 	}
 	for range minDraws + random.IntN(maxDraws-minDraws) {
 		step := NewStep(source.Draw(focus[random.IntN(len(focus))])...)

@@ -1,0 +1,63 @@
+package aof
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/settings"
+)
+
+type healthRecord struct{ err error }
+
+func (h *healthRecord) streamOffset() int64     { return 0 }
+func (h *healthRecord) healthChanged(err error) { h.err = err }
+func (h *healthRecord) progressed()             {}
+
+func journalOn(t *testing.T, device string, policy settings.FsyncPolicy) (*journal, *healthRecord) {
+	t.Helper()
+	file, err := os.OpenFile(device, os.O_WRONLY, 0)
+	if err != nil {
+		t.Skip("this system has no such device:", err)
+	}
+	t.Cleanup(func() { file.Close() })
+	health := new(healthRecord)
+	j := newJournal(health)
+	j.configure(policy, false)
+	j.rearrange(func() { j.current = newPart(file, 0) })
+	return j, health
+}
+
+// The null device takes every write and fails every sync, so a reply that only waits for the write would leave.
+func TestAlwaysAcknowledgesOnlyWhatASyncHasCovered(t *testing.T) {
+	j, health := journalOn(t, os.DevNull, settings.FsyncAlways)
+	own := j.Append(command.Unit{Commands: []byte("x"), Count: 1})
+	if !j.Commit(own) || !j.Commit(0) {
+		t.Fatal("the writer or a reader need not wait")
+	}
+	var verdict error
+	j.AfterSync(func(err error) { verdict = err })
+	if j.sync() == nil || verdict == nil || !strings.HasPrefix(verdict.Error(), "MISCONF") {
+		t.Fatalf("the writer was told %v", verdict)
+	}
+	if health.err == nil || !j.condition().lost {
+		t.Error("the file is still trusted")
+	}
+	if !j.Commit(own) || j.Commit(0) {
+		t.Error("now the writer must still wait, and a reader must not")
+	}
+}
+
+func TestWhatAFullDiskRefusesIsKeptUpToABound(t *testing.T) {
+	j, health := journalOn(t, "/dev/full", settings.FsyncEverySecond)
+	unit := command.Unit{Commands: make([]byte, maxRetainedBytes/2), Count: 1}
+	j.Commit(j.Append(unit))
+	if c := j.condition(); health.err == nil || c.lost || c.bufferBytes < maxRetainedBytes/2 {
+		t.Errorf("below the bound: %+v", c)
+	}
+	j.Commit(j.Append(unit))
+	if c := j.condition(); !c.lost || c.bufferBytes != 0 {
+		t.Errorf("beyond the bound: %+v", c)
+	}
+}
