@@ -2,6 +2,7 @@ package command
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/kithdb/kith/codec/commands"
@@ -79,8 +80,8 @@ func (cl *Client) Serve(batch []resp.Request) int {
 // store is mostly a wait for memory, and those waits can overlap.
 func (c *Call) prepare(batch []resp.Request, db int) []step {
 	p := &c.plan
-	p.steps, p.keys = p.steps[:0], p.keys[:0]
-	for _, request := range batch {
+	p.steps, p.keys = slices.Grow(p.steps[:0], len(batch))[:len(batch)], p.keys[:0]
+	for i, request := range batch {
 		var (
 			spec *Spec
 			err  error
@@ -94,7 +95,8 @@ func (c *Call) prepare(batch []resp.Request, db int) []step {
 		if err == nil {
 			p.keys = c.appendKeys(p.keys, spec, request)
 		}
-		p.steps = append(p.steps, step{args: request, spec: spec, keys: p.keys[first:], err: err})
+		s := &p.steps[i] // Field by field, since a literal would be built on the stack and then copied.
+		s.args, s.spec, s.keys, s.err = request, spec, p.keys[first:], err
 	}
 	if len(p.keys) > 1 {
 		c.Server.Store.Prefetch(db, p.keys)

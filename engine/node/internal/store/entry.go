@@ -159,7 +159,7 @@ func (e *Entry) Delete() bool {
 	x := e.index()
 	x.release(r)
 	x.countDeadline(r.deadline(), 0)
-	x.remove(e.key.hash, refOf(e.cell))
+	x.remove(e.key.hash(), refOf(e.cell))
 	x.heap().Free(refOf(e.cell))
 	if x.keys.Add(-1) == 0 {
 		x.store.databases[e.db].Load().setOccupied(x.slot, false)
@@ -257,12 +257,12 @@ func (e *Entry) rewrite(s *shape, size int, content []byte) {
 	if old := refOf(e.cell); e.record != nil {
 		r.setUsage(e.record.usage())
 		e.retire(s.deadline)
-		x.replace(e.key.hash, old, c)
+		x.replace(e.key.hash(), old, c)
 		x.heap().Free(old)
 	} else {
 		e.created = true
 		r.setUsage(e.worker.newUsage())
-		x.insert(e.key.hash, c)
+		x.insert(e.key.hash(), c)
 		x.countDeadline(0, s.deadline)
 		if x.keys.Add(1) == 1 {
 			d.setOccupied(x.slot, true)
@@ -279,7 +279,7 @@ func (e *Entry) retime() {
 		x.noteDeadline(deadline)
 	}
 	if c != e.cell {
-		x.replace(e.key.hash, refOf(c), c)
+		x.replace(e.key.hash(), refOf(c), c)
 		e.moved(c, e.record)
 	}
 }

@@ -1,6 +1,10 @@
 package store
 
-import "github.com/kithdb/kith/engine/node/internal/store/arena"
+import (
+	"math/bits"
+
+	"github.com/kithdb/kith/engine/node/internal/store/arena"
+)
 
 // A cell is one word of a hash table, and zero if it is empty. From the top it holds a tag, which
 // is 24 bits of the key's hash, then two flags, then the record's address.
@@ -44,7 +48,19 @@ func home(tag uint32, words int) int { return int(uint64(tag) * uint64(homes(wor
 // seek returns the first position from i on that is empty or holds at least tag.
 func seek(cells []cell, i int, tag uint32) int {
 	// Subtracting one wraps an empty cell around to the largest value.
-	for least := max(cell(tag)<<(64-tagBits), 1) - 1; i < len(cells) && cells[i]-1 < least; {
+	least := max(cell(tag)<<(64-tagBits), 1) - 1
+	// Four cells are judged without a branch, since the length of a probe cannot be predicted.
+	for ; i+4 <= len(cells); i += 4 {
+		four := cells[i : i+4]
+		_, a := bits.Sub64(four[0]-1, least, 0)
+		_, b := bits.Sub64(four[1]-1, least, 0)
+		_, c := bits.Sub64(four[2]-1, least, 0)
+		_, d := bits.Sub64(four[3]-1, least, 0)
+		if a&b&c&d == 0 {
+			return i + int(a+a&b+a&b&c)
+		}
+	}
+	for i < len(cells) && cells[i]-1 < least {
 		i++
 	}
 	return i

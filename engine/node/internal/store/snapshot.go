@@ -67,9 +67,7 @@ func (s *Snapshot) Step(w *Worker) (done bool) {
 func (s *Snapshot) pass(w *Worker, d *database) {
 	x := s.store.index(d, s.slot)
 	cells, next := x.stretch(s.from, stepKeys)
-	for _, c := range cells {
-		s.store.prefetchRecord(c)
-	}
+	s.store.prefetchRecords(cells)
 	bytes := 0
 	for i, c := range cells {
 		if c == 0 || c&savedBit == s.store.saved {
@@ -105,6 +103,6 @@ func (e *Entry) preserve() {
 		return
 	}
 	s.snapshot.pay(e.worker, s.databases[e.db].Load(), e.index(), e.record)
-	e.index().replace(e.key.hash, refOf(e.cell), e.cell^savedBit)
+	e.index().replace(e.key.hash(), refOf(e.cell), e.cell^savedBit)
 	e.moved(e.cell^savedBit, e.record)
 }

@@ -23,6 +23,8 @@ const (
 	never = math.MaxInt64
 	// maxHeaps bounds the memory that sits in part-filled spans, of which each heap has its own.
 	maxHeaps = 32
+	// lockCount is few enough to stay in the cache. Slots that are a multiple of it apart share a lock.
+	lockCount = 1024
 )
 
 // A Store is a set of numbered databases.
@@ -34,7 +36,7 @@ type Store struct {
 	seed maphash.Seed
 
 	databases []atomic.Pointer[database] // Each is nil until it is written to.
-	slotLocks [commands.Slots]sync.Mutex // A slot's lock covers it in every database.
+	slotLocks [lockCount]sync.Mutex      // A slot's lock covers it in every database.
 	workers   []*Worker
 
 	// These two change only while the whole store is locked.
@@ -51,8 +53,12 @@ type Store struct {
 type Key struct {
 	Name []byte
 	Slot uint16
-	hash uint64
+	// Tables use only the top 48 bits of the hash. Split so, a Key is four words, which Go keeps in registers.
+	hashLow  uint16
+	hashHigh uint32
 }
+
+func (k *Key) hash() uint64 { return uint64(k.hashHigh)<<32 | uint64(k.hashLow)<<16 }
 
 // New returns an empty store for about this many workers.
 func New(databases, workers int) *Store {
@@ -80,7 +86,8 @@ func (s *Store) Databases() int { return len(s.databases) }
 
 // Key places a name. The Key refers to name's bytes.
 func (s *Store) Key(name []byte) Key {
-	return Key{Name: name, Slot: commands.Slot(name), hash: maphash.Bytes(s.seed, name)}
+	hash := maphash.Bytes(s.seed, name)
+	return Key{Name: name, Slot: commands.Slot(name), hashLow: uint16(hash >> 16), hashHigh: uint32(hash >> 32)}
 }
 
 // Memory is what a store's contents cost, in bytes.
@@ -104,37 +111,3 @@ func (s *Store) Memory() Memory {
 }
 
 func (s *Store) heap(slot uint16) *arena.Heap { return s.heaps[int(slot)&(len(s.heaps)-1)] }
-
-// Prefetch starts loading what Find will need for these keys, so that their cache misses overlap
-// rather than follow one another. It takes no lock: at worst it loads the wrong thing.
-func (s *Store) Prefetch(db int, keys []Key) {
-	d := s.databases[db].Load()
-	if d == nil {
-		return
-	}
-	const window = 64
-	var (
-		cells [window][]cell
-		tags  [window]uint32
-	)
-	for len(keys) > 0 {
-		n := min(len(keys), window)
-		for i := range n {
-			if cells[i], tags[i] = d.tables[keys[i].Slot].peek(&s.arena, keys[i].hash); len(cells[i]) > 0 {
-				arena.Prefetch(&cells[i][0])
-			}
-		}
-		for i := range n {
-			if at := seek(cells[i], 0, tags[i]); at < len(cells[i]) && tagOf(cells[i][at]) == tags[i] {
-				s.prefetchRecord(cells[i][at])
-			}
-		}
-		keys = keys[n:]
-	}
-}
-
-func (s *Store) prefetchRecord(c cell) {
-	if words := s.arena.Peek(refOf(c)); words != nil {
-		arena.Prefetch(&words[0])
-	}
-}

@@ -27,25 +27,6 @@ type table struct {
 	objects        *objectList
 }
 
-// peek returns some cells from a hash's home onward, and its tag. Without the slot's lock, they are a guess.
-func (t *table) peek(memory *arena.Arena, hash uint64) ([]cell, uint32) {
-	const longestProbe = 16
-	d := descriptor(t.root.Load())
-	if d&isDirectory != 0 {
-		directory, index := memory.Peek(d.ref()), hash>>(64-d.depth())
-		if index >= uint64(len(directory)) {
-			return nil, 0
-		}
-		d = descriptor(directory[index])
-	}
-	words, tag := memory.Peek(d.ref()), tagFor(hash, d.depth())
-	at := 1 + home(tag, d.words())
-	if at <= 0 || at+longestProbe > len(words) {
-		return nil, 0
-	}
-	return words[at : at+longestProbe], tag
-}
-
 // An index is a table together with what it needs to reach and allocate memory.
 type index struct {
 	*table
@@ -68,11 +49,11 @@ func (x index) locate(hash uint64) descriptor {
 
 // find returns the key's cell and record, or zero and nil.
 func (x index) find(key *Key) (cell, record) {
-	d := x.locate(key.hash)
+	d := x.locate(key.hash())
 	if d == 0 {
 		return 0, nil
 	}
-	s, tag := segment(x.words(d)), tagFor(key.hash, d.depth())
+	s, tag := segment(x.words(d)), tagFor(key.hash(), d.depth())
 	for _, c := range s.cells()[s.seek(tag):] {
 		if tagOf(c) != tag || c == 0 {
 			break

@@ -32,7 +32,7 @@ type Worker struct {
 	store    *Store
 	observer Observer
 	gate     sync.Mutex
-	held     []uint16
+	held     []uint16 // Indexes of slotLocks, in order.
 	holdsAll bool
 
 	now     int64
@@ -68,15 +68,15 @@ func (w *Worker) SetNow(now int64) { w.now = now }
 
 // Lock locks slots, given in any order and with repeats.
 func (w *Worker) Lock(slots ...uint16) {
-	if len(slots) == 1 {
-		w.held = append(w.held, slots[0])
-	} else {
-		w.held = append(w.held, slots...)
+	for _, slot := range slots {
+		w.held = append(w.held, slot%lockCount)
+	}
+	if len(w.held) > 1 {
 		slices.Sort(w.held)
 		w.held = slices.Compact(w.held)
 	}
-	for _, slot := range w.held {
-		w.store.slotLocks[slot].Lock()
+	for _, lock := range w.held {
+		w.store.slotLocks[lock].Lock()
 	}
 }
 
@@ -93,8 +93,8 @@ func (w *Worker) LockAll() {
 func (w *Worker) Unlock() {
 	w.observer.Unlocking()
 	w.lent = 0
-	for _, slot := range w.held {
-		w.store.slotLocks[slot].Unlock()
+	for _, lock := range w.held {
+		w.store.slotLocks[lock].Unlock()
 	}
 	w.held = w.held[:0]
 	if w.holdsAll {
@@ -162,8 +162,8 @@ func (w *Worker) lookUp(db int, key Key) *Entry {
 
 func (w *Worker) holds(slot uint16) bool {
 	if len(w.held) == 1 {
-		return w.held[0] == slot
+		return w.held[0] == slot%lockCount
 	}
-	_, found := slices.BinarySearch(w.held, slot)
+	_, found := slices.BinarySearch(w.held, slot%lockCount)
 	return found
 }
