@@ -27,7 +27,10 @@ const (
 	Valkey9 Product = "valkey-9"
 )
 
-// Peers returns every product but Kith.
+// Exporter is prometheus-redis-exporter, which is unpacked with the peers. Its one program is server.
+const Exporter Product = "exporter"
+
+// Peers returns the versions of Redis and Valkey.
 func Peers() []Product { return []Product{Redis7, Redis8, Valkey8, Valkey9} }
 
 // ErrNotInstalled is the cause of an error for a peer that is not on this machine.
