@@ -33,12 +33,22 @@ func deliberateDifferences() []difference {
 		known("SRANDMEMBER, HRANDFIELD and ZRANDMEMBER with a negative count refuse to make a reply longer than `proto-max-bulk-len`. In Redis one such command can use all memory."),
 		known("CONFIG GET shows the `n` class of `notify-keyspace-events` beside `A`. Redis leaves it out, so that setting the value it shows would turn the class off.",
 			rewriting(`CONFIG GET`, withoutNewKeyClass)),
-		known("COMMAND GETKEYS reads the options of XREAD and XREADGROUP, as routing does, and refuses malformed ones. Redis takes whatever follows the word STREAMS.",
+		known("COMMAND GETKEYS and ACL rules read the options of XREAD and XREADGROUP, as routing does, and find no keys among malformed ones. Redis takes whatever follows the word STREAMS.",
+			replies(dryRun+`XREAD(GROUP)?`, `\+OK`, keyRefused),
 			replies(getKeys+`XREAD(GROUP)?`, `-ERR Invalid arguments`, `\[`)),
-		known("COMMAND GETKEYS gives only the destination that GEORADIUS writes, as in Valkey. Redis gives one for STORE and one for STOREDIST.",
+		known("COMMAND GETKEYS and ACL rules see only the destination that GEORADIUS writes, as in Valkey. Redis sees one for STORE and one for STOREDIST.",
+			replies(dryRun+`GEORADIUS(BYMEMBER)? .*STORE(DIST)? (.* )?STORE(DIST)?`, ``, ``),
 			replies(getKeys+`GEORADIUS(BYMEMBER)? .*STORE(DIST)? (.* )?STORE(DIST)?`, `\[`, `\[`)),
-		known("COMMAND GETKEYS finds the key of a PFMERGE that has no sources. Redis calls that valid request invalid.",
+		known("COMMAND GETKEYS and ACL rules find the key of a PFMERGE that has no sources. Redis finds none, and so lets any key be written.",
+			replies(dryRun+`PFMERGE `+word+`$`, keyRefused, `\+OK`),
 			replies(getKeys+`PFMERGE `+word+`$`, `\[`, `-ERR Invalid arguments`)),
+		known("An error from ACL SETUSER leaves out any password or hash in the rule that it quotes, because errors end up in logs.",
+			replies(`ACL SETUSER`, `-ERR .*\(redacted\)'`, `-ERR (Error in ACL SETUSER modifier|Unmatched parenthesis)`)),
+		known("ACL SETUSER refuses an empty user name, a first argument with a space, and a rule that ends in `)` inside a selector, because an ACL file could not hold them.",
+			diverging(`ACL SETUSER .*\)`, `-ERR Error in ACL SETUSER modifier '\(.*\)[ )].*Syntax error`, `\+OK|-ERR`)),
+		known("ACL LIST and GETUSER show `%RW~*` if other patterns follow it. Redis shows `~*`, which makes a saved file that it cannot load.",
+			rewriting(`ACL (LIST|GETUSER)`, replacing("%RW~* ", "~* "))),
+		known("`requirepass` holds for the default user if the ACL file does not mention that user. Redis then lets everybody in."),
 	}
 }
 
@@ -56,4 +66,11 @@ func withoutNewKeyClass(v resp.Value) resp.Value {
 		v.Text = "A" + classes
 	}
 	return v
+}
+
+func replacing(old, with string) func(resp.Value) resp.Value {
+	return func(v resp.Value) resp.Value {
+		v.Text = strings.ReplaceAll(v.Text, old, with)
+		return v
+	}
 }

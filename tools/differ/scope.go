@@ -20,7 +20,6 @@ func outOfScope() []feature {
 		{"failover and resharding", []string{"failover", "migrate", "asking", "restore-asking"}},
 		{"cluster membership, which has its own tests among real nodes", []string{"cluster"}},
 		{"scripting", []string{"eval", "eval_ro", "evalsha", "evalsha_ro", "script", "fcall", "fcall_ro", "function"}},
-		{"access control", []string{"auth", "acl"}},
 		{"operations", []string{
 			"info", "time", "lolwut", "monitor", "reset", "debug", "slowlog", "latency", "module",
 			"config|rewrite", "config|resetstat", "config|help",

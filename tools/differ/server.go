@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/kithdb/kith/tools/testbed"
@@ -21,6 +23,7 @@ type server struct {
 	mode     mode
 	args     []string
 	commands map[string]bool
+	aclFile  string
 }
 
 func launch(product testbed.Product, mode mode, args ...string) (*server, error) {
@@ -34,10 +37,16 @@ func launch(product testbed.Product, mode mode, args ...string) (*server, error)
 func (s *server) has(command string) bool { return s.commands[command] }
 
 func (s *server) start(product testbed.Product) error {
-	opts := testbed.Options{Product: product, Cluster: s.mode == cluster, Args: s.args}
-	started, err := testbed.Launch(context.Background(), opts)
+	aclFile, err := os.CreateTemp("", "kith-differ-*.acl")
 	if err != nil {
 		return err
+	}
+	s.aclFile = aclFile.Name()
+	_ = aclFile.Close() // It is empty.
+	opts := testbed.Options{Product: product, Cluster: s.mode == cluster, Args: append([]string{"--aclfile", s.aclFile}, s.args...)}
+	started, err := testbed.Launch(context.Background(), opts)
+	if err != nil {
+		return errors.Join(err, os.Remove(s.aclFile))
 	}
 	s.Server = started
 	if err := s.prepare(); err != nil {
@@ -67,7 +76,7 @@ func (s *server) prepare() error {
 }
 
 // stop ends the server. If it had crashed, the episode that did it has said so.
-func (s *server) stop() { _ = s.Close() }
+func (s *server) stop() { _, _ = s.Close(), os.Remove(s.aclFile) }
 
 // recover describes how playing a script went. After a failure it replaces the server, whose state
 // is then unknown.

@@ -12,6 +12,8 @@ const (
 	fieldCommands = `H(P?EXPIRE(AT|TIME)?|P?TTL|PERSIST|GETDEL|GETEX|SETEX)`
 	geoSearches   = `GEORADIUS\w*|GEOSEARCH\w*`
 	pastDeadline  = `P?EXPIRE(AT)? ` + word + ` (-\d+|\d{1,10})|GETEX .* [EP]XAT \d{1,10}`
+	dryRun        = `ACL DRYRUN \w+ `
+	keyRefused    = `"User \w+ has no permissions to access`
 	anyError      = `-`
 	word          = `(\S+|"([^"\\]|\\.)*")`
 )
@@ -69,6 +71,8 @@ func valkeyDifferences() []difference {
 			replies(`.*`, `>?\["pmessage" "[^"]*" ("__keyevent@\d+__:hexpired" "\{t\}brief"|"__keyspace@\d+__:\{t\}brief" "hexpired")`, ``)),
 		known("They raise `keymiss` for different commands.",
 			replies(`.*`, event(`keymiss`), ``), replies(`.*`, ``, event(`keymiss`))),
+		known("Valkey describes a user with its databases, and without the `sanitize-payload` flags. Kith takes `alldbs`, and refuses rules that confine a user to some databases.",
+			rewriting(`ACL GETUSER`, without("databases")), rewriting(`ACL (LIST|GETUSER)`, withoutSanitizeFlags)),
 		known("COMMAND gives some commands other flags, and in RESP3 Valkey sends an empty list of subcommands as an array.",
 			replies(`COMMAND INFO`, `\[`, `\[`),
 			replies(`COMMAND GETKEYSANDFLAGS HSETEX`, `.*\+update`, `.*\+insert`)),
@@ -99,4 +103,12 @@ func without(field string) func(resp.Value) resp.Value {
 		}
 		return v
 	}
+}
+
+func withoutSanitizeFlags(v resp.Value) resp.Value {
+	v.Elems = slices.DeleteFunc(v.Elems, func(flag resp.Value) bool {
+		return flag.Text == "sanitize-payload" || flag.Text == "skip-sanitize-payload"
+	})
+	v.Text = strings.NewReplacer(" skip-sanitize-payload", "", " sanitize-payload", "").Replace(v.Text)
+	return v
 }

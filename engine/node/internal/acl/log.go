@@ -44,12 +44,11 @@ type Log struct {
 	counts  [reasons]int64
 }
 
-// SetLimit says how many entries to keep.
+// SetLimit says how many entries to keep, from the next new one on.
 func (l *Log) SetLimit(entries int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.limit = entries
-	l.trim()
 }
 
 // Add records a refusal.
@@ -62,10 +61,10 @@ func (l *Log) Add(r Refusal, client string, now time.Time) {
 	if e == nil {
 		e = &Entry{Refusal: r, ID: l.nextID, Created: now}
 		l.nextID++
+		defer l.trim()
 	}
 	e.Count, e.Updated, e.Client = e.Count+1, now, beginning(client)
 	l.entries = append(l.entries, e)
-	l.trim()
 }
 
 func beginning(text string) string { return strings.Clone(text[:min(len(text), maxLoggedBytes)]) }

@@ -44,8 +44,9 @@ func (e *ruleError) Error() string {
 	return fmt.Sprintf("Error in ACL SETUSER modifier '%s': %s", withoutPasswords(e.rule), e.cause)
 }
 
-// withoutPasswords cuts a rule off where a password or its hash begins.
+// withoutPasswords cuts a rule off where a password or its hash begins or, as Redis does, at a NUL.
 func withoutPasswords(rule string) string {
+	rule, _, _ = strings.Cut(rule, "\x00")
 	for i := range len(rule) {
 		if strings.IndexByte("><#!", rule[i]) >= 0 && (i == 0 || rule[i-1] == '(' || isSeparator(rune(rule[i-1]))) {
 			return rule[:i+1] + "(redacted)"

@@ -75,8 +75,7 @@ func (c *Call) Authenticate(name string, password []byte) error {
 	}
 	u := c.Server.Users.Authenticate(name, password)
 	if u == nil {
-		object := map[string]string{"auth": "AUTH", "hello": "HELLO"}[c.Command.Name]
-		c.Client.logRefusal(acl.Refusal{Reason: acl.DeniedAuth, Context: c.accessContext(), Object: object, User: name})
+		c.Client.logRefusal(acl.Refusal{Reason: acl.DeniedAuth, Context: c.accessContext(), Object: string(c.Args[0]), User: name})
 		return errWrongPass
 	}
 	c.Client.SetUser(u)
@@ -182,9 +181,7 @@ func (cl *Client) logRefusal(r acl.Refusal) {
 // subscribe. It is for a command whose scope is WholeStore.
 func (c *Call) EnforceRights() {
 	s := c.Server
-	s.clientsMu.Lock()
-	defer s.clientsMu.Unlock()
-	for _, cl := range s.clients {
+	for _, cl := range c.Clients() {
 		u := cl.User()
 		if u.Unrestricted() || u == acl.Nobody || s.Users.Find(u.Name) == u && cl.mayKeepSubscriptions(u.Rights()) {
 			continue
@@ -192,11 +189,7 @@ func (c *Call) EnforceRights() {
 		if cl.subscriber != nil {
 			cl.subscriber.UnsubscribeAll() // At once, so that it hears nothing published after our reply.
 		}
-		if cl == c.Client {
-			cl.Conn.Close()
-		} else {
-			cl.Conn.Abort()
-		}
+		c.Kill(cl)
 	}
 }
 

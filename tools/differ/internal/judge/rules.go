@@ -70,6 +70,14 @@ func (h hearing) keepsPromise() bool {
 		return h.alike(identity)
 	case "command|info":
 		return slices.Equal(descriptions(h.got), descriptions(h.want)) || (len(h.Args) == 2 && len(h.got.Elems) > 0)
+	case "acl|genpass":
+		return len(h.got.Text) == len(h.want.Text)
+	case "acl|log":
+		return h.alike(func(d detail) bool {
+			return slices.Contains([]string{"age-seconds", "client-info", "entry-id", "timestamp-created", "timestamp-last-updated"}, d.field)
+		})
+	case "acl|cat":
+		return len(h.Args) == 3 && slices.Equal(h.sharedNames(h.got), h.sharedNames(h.want))
 	case "command|list":
 		return slices.Equal(h.sharedNames(h.got), h.sharedNames(h.want))
 	case "command|docs":

@@ -86,6 +86,9 @@ func (p *player) prepare(script []workload.Command) (settings []string, err erro
 	if _, err := p.control.Must("FLUSHALL"); err != nil {
 		return nil, err
 	}
+	if err := p.forgetUsers(script); err != nil {
+		return nil, err
+	}
 	var names []string
 	for _, c := range script {
 		for i := 2; i < len(c.Args) && c.Name() == "config|set"; i += 2 {
@@ -150,7 +153,7 @@ func (p *player) advance(script []workload.Command, replies []resp.Value) (int, 
 
 func pipelined(c workload.Command) bool {
 	return c.Args[0] != workload.Pause && c.Args[0] != workload.Hangup && !c.Conn.Waits() && !c.Conn.Subscribes() &&
-		c.Name() != "quit" && CursorPosition(c) == 0
+		c.Name() != "quit" && !c.LogsIn() && CursorPosition(c) == 0
 }
 
 func (p *player) pipeline(c *client, script []workload.Command, replies []resp.Value) (int, error) {

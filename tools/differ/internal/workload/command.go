@@ -7,6 +7,7 @@
 //	@waiter1..3    may block for ever; the episode goes on once it is blocked or answered
 //	@subscriber1..2, @events
 //	               may subscribe; a command's reply is everything that arrived up to its answer
+//	@member        may authenticate as another user
 //	@trusted       its commands are neither mutated nor checked for hazards, so the template
 //	               itself must leave nothing behind that depends on the clock
 //

@@ -49,6 +49,7 @@ type history struct {
 	lifetimes []float64 // every relative TTL so far, in milliseconds
 	waiters   []Conn
 	previous  Command
+	member    membership
 	swapped   bool
 	misses    bool // whether looking for a missing key is an event
 }
@@ -81,6 +82,9 @@ func (h *history) admitCommand(c Command) bool {
 		return false // Redis refuses a start without an end, so only the others look for the key.
 	}
 	if (name == "sort" || name == "sort_ro") && !h.admitSort(c) {
+		return false
+	}
+	if !h.member.admit(c) {
 		return false
 	}
 	h.previous = c
@@ -139,9 +143,6 @@ func hangs(name string, c Command) bool {
 		return badTimeout(c.Conn, c.Arg(1), 1000)
 	case "xread", "xreadgroup":
 		return slices.ContainsFunc(c.After("BLOCK"), func(arg string) bool { return badTimeout(c.Conn, arg, 1) })
-	case "hello":
-		// Redis does not answer a failed login at all while it has other replies to send.
-		return slices.ContainsFunc(c.After("AUTH"), func(user string) bool { return user != "default" })
 	}
 	return false
 }
