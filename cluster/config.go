@@ -18,6 +18,8 @@ type Config struct {
 	BanTime time.Duration
 	// RequireFullCoverage takes the whole cluster down while any slot is not served.
 	RequireFullCoverage bool
+	// TLS says that the bus speaks TLS. All nodes must agree, and so it alone must not change.
+	TLS bool
 
 	// NoFailover keeps a replica from replacing its primary unless an operator tells it to.
 	NoFailover bool
@@ -42,12 +44,12 @@ type Config struct {
 
 // Validate reports the first setting that is out of range, or is not safe to announce.
 func (c *Config) Validate() error {
-	switch {
+	switch port, _ := c.portsOf(c.Address); {
 	case c.NodeTimeout <= 0:
 		return errors.New("the node timeout must be positive")
 	case c.ReplicaValidity < 0 || c.ManualTimeout < 0:
 		return errors.New("a failover's time limits cannot be negative")
-	case c.Port == 0 || c.BusPort == 0:
+	case port == 0 || c.BusPort == 0:
 		return errors.New("a cluster node needs a client port and a bus port")
 	}
 	for _, name := range []struct {

@@ -52,6 +52,9 @@ func (s *State) appendExtensions(dst []bus.Extension, d dialect) []bus.Extension
 	if d.valkey9 && me.ClientPort != 0 {
 		dst = append(dst, bus.PortExtension(bus.ExtClientPort, me.ClientPort))
 	}
+	if d.valkey9 && me.ClientTLSPort != 0 {
+		dst = append(dst, bus.PortExtension(bus.ExtClientTLSPort, me.ClientTLSPort))
+	}
 	return append(s.appendBans(dst), bus.Extension{Type: bus.ExtShardID, Data: me.Shard[:]})
 }
 
@@ -78,7 +81,8 @@ func (s *State) takeExtensions(sender *peer, extensions []bus.Extension) {
 			names.ClientIPv6 = ipSyntax.accept(text, sender.ClientIPv6)
 		case bus.ExtClientPort:
 			names.ClientPort, _ = e.Port()
-		case bus.ExtClientTLSPort: // Clients are not redirected to TLS ports.
+		case bus.ExtClientTLSPort:
+			names.ClientTLSPort, _ = e.Port()
 		case bus.ExtShardID:
 			complete = true
 			// A replica is filed under its primary's shard, whatever it says.

@@ -19,14 +19,14 @@ const (
 // always our failure reports. to is the receiver, or nil for a stranger.
 func (s *State) appendGossip(dst []bus.Gossip, to *peer, about []*peer) []bus.Gossip {
 	for _, p := range about {
-		dst = append(dst, gossipAbout(p))
+		dst = append(dst, s.gossipAbout(p))
 	}
 	if n := len(s.peers); len(about) == 0 && n > 0 {
 		first, wanted := int(s.rand.Uint64()%uint64(n)), max(minGossip, n/10)
 		for i := 0; i < n && len(dst) < wanted; i++ {
 			// Passing on a node that we cannot reach would keep a dead one in circulation.
 			if p := s.peers[(first+i)%n]; p != to && p.isPresentable() && (p.isConnected() || p.isVoter()) {
-				dst = append(dst, gossipAbout(p))
+				dst = append(dst, s.gossipAbout(p))
 			}
 		}
 	}
@@ -34,7 +34,7 @@ func (s *State) appendGossip(dst []bus.Gossip, to *peer, about []*peer) []bus.Go
 	if s.health.anyFailing && s.myself.isVoter() {
 		for _, p := range s.peers {
 			if p != to && s.isWorthReporting(p) {
-				dst = append(dst, gossipAbout(p))
+				dst = append(dst, s.gossipAbout(p))
 			}
 		}
 	}
@@ -54,15 +54,16 @@ func (s *State) isWorthReporting(p *peer) bool {
 	return p.has(bus.FlagSuspect) || p.isVoter() || s.now.Sub(p.failedAt) < s.reportLifetime()
 }
 
-func gossipAbout(p *peer) bus.Gossip {
+func (s *State) gossipAbout(p *peer) bus.Gossip {
+	port, secondaryPort := s.cfg.portsOf(p.Address)
 	return bus.Gossip{
 		ID:            p.ID,
 		PingSent:      uint32(unixMilli(p.pingSent) / 1000),
 		PongReceived:  uint32(unixMilli(p.pongAt) / 1000),
 		IP:            bus.MakeIP(p.IP),
-		Port:          p.Port,
+		Port:          port,
 		BusPort:       p.BusPort,
-		SecondaryPort: p.TLSPort,
+		SecondaryPort: secondaryPort,
 		Flags:         p.Flags & gossipFlags,
 	}
 }
@@ -91,7 +92,7 @@ func (s *State) takeGossip(sender *peer, entries []bus.Gossip) {
 		default:
 			p.withdrawReport(sender)
 			if p.isFailing() && !p.pingSent.IsZero() && !p.has(bus.FlagNoAddress) {
-				if at, ok := addressInGossip(g, p.IP); ok {
+				if at, ok := s.addressInGossip(g, p.IP); ok {
 					s.relocate(p, at) // The sender reaches it there, and we do not reach it here.
 				}
 			}
@@ -104,7 +105,7 @@ func (s *State) takeGossip(sender *peer, entries []bus.Gossip) {
 }
 
 func (s *State) takeIntroduction(sender *peer, g *bus.Gossip) {
-	at, ok := addressInGossip(g, "")
+	at, ok := s.addressInGossip(g, "")
 	if !ok || !g.ID.Valid() || s.isBanned(g.ID) || s.isFull() {
 		return
 	}
@@ -115,7 +116,7 @@ func (s *State) takeIntroduction(sender *peer, g *bus.Gossip) {
 	s.admit(s.add(Node{ID: g.ID, Flags: role, Address: at}), sender)
 }
 
-func addressInGossip(g *bus.Gossip, knownIP string) (Address, bool) {
-	a := Address{ipSyntax.accept(g.IP.Text(), knownIP), g.Port, g.BusPort, g.SecondaryPort}
+func (s *State) addressInGossip(g *bus.Gossip, knownIP string) (Address, bool) {
+	a := s.cfg.address(ipSyntax.accept(g.IP.Text(), knownIP), g.Port, g.SecondaryPort, g.BusPort)
 	return a, a.IP != "" && a.BusPort != 0 && g.Flags&(bus.FlagNoAddress|bus.FlagHandshake) == 0
 }

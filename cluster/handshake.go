@@ -45,7 +45,7 @@ type invitation struct {
 // Meet starts a handshake with the node at ip, unless one is in progress.
 func (s *State) Meet(now time.Time, ip netip.Addr, port, busPort uint16) error {
 	s.now = now
-	to := Address{IP: ip.WithZone("").String(), Port: port, BusPort: busPort}
+	to := s.cfg.address(ip.WithZone("").String(), port, 0, busPort)
 	p, _ := s.findHandshake(to)
 	if p == nil {
 		if s.isFull() {
@@ -68,11 +68,12 @@ func (s *State) meetCaller(from Address) bool {
 
 // findHandshake returns the handshake with an address, or else how many strangers have started.
 func (s *State) findHandshake(with Address) (found *peer, byCallers int) {
+	wanted, _ := s.cfg.portsOf(with)
 	for _, p := range s.peers {
 		if !p.has(bus.FlagHandshake) {
 			continue
 		}
-		if p.IP == with.IP && p.Port == with.Port && p.BusPort == with.BusPort {
+		if port, _ := s.cfg.portsOf(p.Address); p.sameBus(with) && port == wanted {
 			return p, 0
 		}
 		if p.metAt.IsZero() {

@@ -96,7 +96,7 @@ func (h *harness) from(letter string, t bus.Type) *bus.Frame {
 	return f
 }
 
-func (h *harness) table() string { return string(h.AppendNodes(nil, false)) }
+func (h *harness) table() string { return string(h.AppendNodes(nil, Client{})) }
 
 func gossip(about bus.ID, ip string, flags bus.Flags) bus.Gossip {
 	return bus.Gossip{ID: about, IP: bus.MakeIP(ip), Port: 7200, BusPort: 17200, Flags: flags}

@@ -23,19 +23,20 @@ type Node struct {
 // An Address is where other nodes reach a node.
 type Address struct {
 	IP      string // Empty until it is known. Some operators announce a host name here.
-	Port    uint16
+	Port    uint16 // For plain clients. Zero if it serves only TLS.
 	BusPort uint16
 	TLSPort uint16
 }
 
 // Names are what a node announces for the use of clients and operators. All are optional.
 type Names struct {
-	Hostname   string
-	Nodename   string
-	Zone       string
-	ClientIPv4 string
-	ClientIPv6 string
-	ClientPort uint16
+	Hostname      string
+	Nodename      string
+	Zone          string
+	ClientIPv4    string
+	ClientIPv6    string
+	ClientPort    uint16
+	ClientTLSPort uint16
 }
 
 // IsPrimary reports whether n is a primary, with or without slots.
@@ -54,10 +55,9 @@ const (
 	EndpointUnknown               // No name: the client reuses the host that it connected to.
 )
 
-// Endpoint returns the host and port to name in a redirection to n. ipv6 says whether the client
-// is connected over IPv6.
-func (n *Node) Endpoint(t EndpointType, ipv6 bool) (host string, port uint16) {
-	host, port = n.ClientAddress(ipv6)
+// Endpoint returns the host and port to name in a redirection to n.
+func (n *Node) Endpoint(t EndpointType, c Client) (host string, port uint16) {
+	host, port = n.ClientAddress(c)
 	switch {
 	case t == EndpointUnknown:
 		host = ""
@@ -67,22 +67,6 @@ func (n *Node) Endpoint(t EndpointType, ipv6 bool) (host string, port uint16) {
 		host = n.Hostname
 	}
 	return host, port
-}
-
-// ClientAddress returns the IP and port at which clients reach n: those it announces for clients
-// of that family, or else those that nodes use.
-func (n *Node) ClientAddress(ipv6 bool) (ip string, port uint16) {
-	ip, port = n.ClientIPv4, n.ClientPort
-	if ipv6 {
-		ip = n.ClientIPv6
-	}
-	if ip == "" {
-		ip = n.IP
-	}
-	if port == 0 {
-		port = n.Port
-	}
-	return ip, port
 }
 
 // bus returns the host and port to dial.

@@ -75,7 +75,7 @@ func (s *State) loadNode(fields []string) error {
 	if len(fields) < columns {
 		return fmt.Errorf("it has %d fields, and a node needs %d", len(fields), columns)
 	}
-	n, err := parseNode(fields)
+	n, err := parseNode(fields, s.cfg.TLS)
 	switch {
 	case err != nil:
 		return err
@@ -110,12 +110,12 @@ func (s *State) loadNode(fields []string) error {
 }
 
 // parseNode reads the columns of a line. It skips those about liveness, which is found out anew.
-func parseNode(fields []string) (n Node, err error) {
+func parseNode(fields []string, busTLS bool) (n Node, err error) {
 	var ok bool
 	if n.ID, ok = bus.ParseID(fields[0]); !ok {
 		return n, invalid("node id", fields[0])
 	}
-	if !n.parseAddress(fields[1]) {
+	if !n.parseAddress(fields[1], busTLS) {
 		return n, invalid("address", fields[1])
 	}
 	if n.Flags, ok = parseFlags(fields[2]); !ok {
@@ -135,8 +135,9 @@ func parseNode(fields []string) (n Node, err error) {
 	return n, nil
 }
 
-// parseAddress reads ip:port[@bus-port][,hostname[,key=value]...].
-func (n *Node) parseAddress(field string) bool {
+// parseAddress reads ip:port[@bus-port][,hostname[,key=value]...]. The port is of the kind
+// that no key names. Redis 7 names neither, and writes the kind that the bus speaks.
+func (n *Node) parseAddress(field string, busTLS bool) bool {
 	address, rest, _ := strings.Cut(field, ",")
 	colon := strings.LastIndexByte(address, ':')
 	if colon < 0 {
@@ -154,6 +155,9 @@ func (n *Node) parseAddress(field string) bool {
 
 	hostname, rest, _ := strings.Cut(rest, ",")
 	n.Hostname = hostnameSyntax.accept([]byte(hostname), "")
+	if keys := "," + rest; !strings.Contains(keys, ",tls-port=") && (busTLS || strings.Contains(keys, ",tcp-port=")) {
+		n.Port, n.TLSPort = 0, n.Port
+	}
 	for pair := range strings.SplitSeq(rest, ",") {
 		switch key, value, _ := strings.Cut(pair, "="); key {
 		case "shard-id":
@@ -162,6 +166,10 @@ func (n *Node) parseAddress(field string) bool {
 			ok = ok && valid
 		case "tls-port":
 			ok = ok && parsePort(value, &n.TLSPort)
+		case "tcp-port":
+			ok = ok && parsePort(value, &n.Port)
+		case "client-tls-port":
+			ok = ok && parsePort(value, &n.ClientTLSPort)
 		case "client-tcp-port":
 			ok = ok && parsePort(value, &n.ClientPort)
 		case "client-ipv4":

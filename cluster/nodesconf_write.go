@@ -23,10 +23,10 @@ var flagWords = [...]struct {
 	{bus.FlagNoFailover, "nofailover"},
 }
 
-// AppendNodes appends the text of CLUSTER NODES for a client, which is on IPv6 or not.
-func (s *State) AppendNodes(dst []byte, ipv6 bool) []byte {
+// AppendNodes appends the text of CLUSTER NODES for a client.
+func (s *State) AppendNodes(dst []byte, c Client) []byte {
 	for p := range s.everyone {
-		ip, port := p.ClientAddress(ipv6)
+		ip, port := p.ClientAddress(c)
 		dst = fmt.Appendf(dst, "%s %s:%d@%d", p.ID[:], ip, port, p.BusPort)
 		if p.Hostname != "" {
 			dst = append(append(dst, ','), p.Hostname...)

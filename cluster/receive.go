@@ -90,7 +90,7 @@ func (s *State) caller(l *link, f *bus.Frame) *peer {
 	}
 	if f.Type == bus.Ping || f.Type == bus.Meet {
 		s.learnOwnIP(l, f.Type)
-		if from, ok := addressIn(h, l, p.IP); ok {
+		if from, ok := s.addressIn(h, l, p.IP); ok {
 			s.relocate(p, from)
 		}
 	}
@@ -110,7 +110,7 @@ func (s *State) recognise(l *link, f *bus.Frame) *peer {
 		}
 		return p
 	}
-	from, ok := addressIn(h, l, "")
+	from, ok := s.addressIn(h, l, "")
 	if !ok || !h.Sender.Valid() || f.Type != bus.Ping && f.Type != bus.Meet {
 		return nil
 	}
@@ -129,12 +129,12 @@ func (s *State) recognise(l *link, f *bus.Frame) *peer {
 }
 
 // addressIn returns where the sender of h can be reached, and whether that is anywhere.
-func addressIn(h *bus.Header, l *link, knownIP string) (Address, bool) {
+func (s *State) addressIn(h *bus.Header, l *link, knownIP string) (Address, bool) {
 	ip := ipSyntax.accept(h.IP.Text(), knownIP)
 	if ip == "" {
 		ip = l.remoteIP
 	}
-	return Address{ip, h.Port, h.BusPort, h.SecondaryPort}, h.BusPort != 0
+	return s.cfg.address(ip, h.Port, h.SecondaryPort, h.BusPort), h.BusPort != 0
 }
 
 // learnOwnIP adopts the address at which the first node reached us since we started, which may

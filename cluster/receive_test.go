@@ -64,7 +64,7 @@ func TestTextFromTheBusCannotForgeALine(t *testing.T) {
 			f.Gossip = append(f.Gossip, gossip(id("f"), text, bus.FlagPrimary))
 		}
 		for kind := range bus.ExtAvailabilityZone + 1 {
-			if kind != bus.ExtClientPort {
+			if kind != bus.ExtClientPort && kind != bus.ExtClientTLSPort { // Any two bytes are a port.
 				f.Extensions = append(f.Extensions, bus.TextExtension(kind, text[:min(len(text), 20)]+text[len(text)-1:]))
 			}
 		}
@@ -92,7 +92,7 @@ func TestEachServerIsSentOnlyWhatItKnows(t *testing.T) {
 		{"Valkey 9", bus.Header{Flags: 0x1c11}, []bus.Extension{shard}, "[0 1 4 5 8 6 3]"},
 	} {
 		h, cfg := member(t), testConfig()
-		cfg.Names = Names{"c.example", "c", "zone", "10.0.0.1", "::1", 9}
+		cfg.Names = Names{"c.example", "c", "zone", "10.0.0.1", "::1", 9, 0}
 		equal(t, "configure", h.Configure(h.clock, cfg), nil)
 		f := h.from("b", bus.Ping)
 		f.Header.Flags, f.Header.MessageFlags, f.Extensions = tc.header.Flags, tc.header.MessageFlags, tc.extensions
@@ -112,7 +112,7 @@ func TestClientAddressesAndRedisSecrets(t *testing.T) {
 		bus.PortExtension(bus.ExtClientPort, 99), bus.TextExtension(bus.ExtHostname, "b.example"),
 	}
 	endpoint := func(t EndpointType, ipv6 bool) string {
-		host, port := h.View().Owner(6000).Endpoint(t, ipv6)
+		host, port := h.View().Owner(6000).Endpoint(t, Client{IPv6: ipv6})
 		return fmt.Sprint(host, ":", port)
 	}
 	h.hear(f)

@@ -9,12 +9,13 @@ const kithVersion = 1
 // newFrame returns a frame with this node's header. It is valid until the next call.
 func (s *State) newFrame(t bus.Type) *bus.Frame {
 	f, me := &s.outbound, s.myself
+	port, secondaryPort := s.cfg.portsOf(me.Address)
 	*f = bus.Frame{Type: t, Gossip: f.Gossip[:0], Extensions: f.Extensions[:0], Header: bus.Header{
 		Sender:        me.ID,
 		Primary:       me.Primary,
 		IP:            bus.MakeIP(s.cfg.IP),
-		Port:          me.Port,
-		SecondaryPort: me.TLSPort,
+		Port:          port,
+		SecondaryPort: secondaryPort,
 		BusPort:       me.BusPort,
 		CurrentEpoch:  s.currentEpoch,
 		ConfigEpoch:   s.disk.durable.epoch,

@@ -66,6 +66,7 @@ func New(now time.Time, cfg Config, seed [32]byte, saved []byte) (*State, error)
 	s := &State{
 		rand:  rand.NewChaCha8(seed),
 		now:   now,
+		cfg:   Config{TLS: cfg.TLS}, // load needs it, to tell the ports apart.
 		byID:  make(map[bus.ID]*peer),
 		bans:  make(map[bus.ID]time.Time),
 		links: make(map[LinkID]*link),

@@ -69,7 +69,16 @@ type MemberSettings struct {
 	MaxLinkBacklogBytes int
 	// TLSConfig, unless nil, secures the links that the member dials and those that it accepts. A
 	// new one applies to later links, but a member cannot change between having one and having none.
+	// Config.TLS must say the same.
 	TLSConfig *tls.Config
+}
+
+// Validate reports the first setting that is out of range, or at odds with another.
+func (s *MemberSettings) Validate() error {
+	if s.TLS != (s.TLSConfig != nil) {
+		return errors.New("a bus that speaks TLS needs both TLS and TLSConfig")
+	}
+	return s.Config.Validate()
 }
 
 // OpenMember locks and loads nodes.conf, or creates it for a new node. On success the member
@@ -219,7 +228,7 @@ func (m *Member) Configure(settings MemberSettings) error {
 	if err := settings.Validate(); err != nil {
 		return err
 	}
-	if (settings.TLSConfig == nil) != (m.tlsConfig() == nil) {
+	if settings.TLS != m.settings.Load().TLS {
 		return errors.New("cannot turn the bus's TLS on or off without a restart")
 	}
 	if old := m.settings.Swap(&settings); *old == settings || m.loop.Load() == nil {

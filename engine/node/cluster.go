@@ -3,7 +3,6 @@ package node
 import (
 	"cmp"
 	"fmt"
-	"math"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine"
@@ -14,13 +13,7 @@ import (
 // joinCluster makes server a cluster node.
 func joinCluster(server *command.Server) error {
 	values := server.Settings.Load()
-	port, origin := busPort(values), "cluster-port"
-	if values.ClusterPort == 0 {
-		origin = fmt.Sprintf("port %d + %d", values.Port, cluster.BusPortOffset)
-	}
-	if port > math.MaxUint16 {
-		return fmt.Errorf("cluster bus port %d (%s) is out of range; lower port or set cluster-port", port, origin)
-	}
+	port, origin := values.BusPort()
 	listeners, err := listen(server.Settings, port, server.Log)
 	if err != nil {
 		return fmt.Errorf("cannot open cluster bus port %d (%s): %w; free it or set cluster-port", port, origin, err)
@@ -47,10 +40,10 @@ func joinCluster(server *command.Server) error {
 	return nil
 }
 
-func busPort(v *settings.Values) int { return cmp.Or(v.ClusterPort, v.Port+cluster.BusPortOffset) }
-
 func memberSettings(v *settings.Values) engine.MemberSettings {
+	busPort, _ := v.BusPort()
 	return engine.MemberSettings{
+		TLSConfig:           v.ClusterTLS(),
 		MaxLinkBacklogBytes: v.ClusterLinkSendbufLimit,
 		Config: cluster.Config{
 			NodeTimeout:         v.ClusterNodeTimeout,
@@ -62,17 +55,20 @@ func memberSettings(v *settings.Values) engine.MemberSettings {
 			ManualTimeout:       v.ClusterManualFailoverTimeout,
 			ReplicaMigration:    v.ClusterAllowReplicaMigration,
 			MigrationBarrier:    v.ClusterMigrationBarrier,
+			TLS:                 v.TLSCluster,
 			Address: cluster.Address{
 				IP:      v.ClusterAnnounceIP,
 				Port:    uint16(cmp.Or(v.ClusterAnnouncePort, v.Port)),
-				BusPort: uint16(cmp.Or(v.ClusterAnnounceBusPort, busPort(v))),
+				BusPort: uint16(cmp.Or(v.ClusterAnnounceBusPort, busPort)),
+				TLSPort: uint16(cmp.Or(v.ClusterAnnounceTLSPort, v.TLSPort)),
 			},
 			Names: cluster.Names{
-				Hostname:   v.ClusterAnnounceHostname,
-				Nodename:   v.ClusterAnnounceHumanNodename,
-				ClientIPv4: v.ClusterAnnounceClientIPv4,
-				ClientIPv6: v.ClusterAnnounceClientIPv6,
-				ClientPort: uint16(v.ClusterAnnounceClientPort),
+				Hostname:      v.ClusterAnnounceHostname,
+				Nodename:      v.ClusterAnnounceHumanNodename,
+				ClientIPv4:    v.ClusterAnnounceClientIPv4,
+				ClientIPv6:    v.ClusterAnnounceClientIPv6,
+				ClientPort:    uint16(v.ClusterAnnounceClientPort),
+				ClientTLSPort: uint16(v.ClusterAnnounceClientTLSPort),
 			},
 		},
 	}

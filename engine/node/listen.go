@@ -10,8 +10,38 @@ import (
 	"strconv"
 	"syscall"
 
+	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
+
+// listenForClients opens the plain port, the TLS port and the Unix socket, as far as they are set.
+func listenForClients(live *settings.Live, log *slog.Logger) (all []net.Listener, err error) {
+	v := live.Load()
+	if v.Port != 0 {
+		if all, err = listen(live, v.Port, log); err != nil {
+			return nil, fmt.Errorf("cannot open client port %d: %w; free it or set port", v.Port, err)
+		}
+	}
+	if v.TLSPort != 0 {
+		listeners, err := listen(live, v.TLSPort, log)
+		if err != nil {
+			closeAll(all)
+			return nil, fmt.Errorf("cannot open TLS port %d: %w; free it or set tls-port", v.TLSPort, err)
+		}
+		for _, listener := range listeners {
+			all = append(all, engine.TLSListener(listener, clientsTLS(live)))
+		}
+	}
+	if v.UnixSocket != "" {
+		listener, err := listenUnix(v)
+		if err != nil {
+			closeAll(all)
+			return nil, fmt.Errorf("cannot open unixsocket %q: %w", v.Path(v.UnixSocket), err)
+		}
+		all = append(all, listener)
+	}
+	return all, nil
+}
 
 // listen opens a port on every address of the bind setting, or on none.
 func listen(live *settings.Live, port int, log *slog.Logger) ([]net.Listener, error) {

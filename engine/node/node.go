@@ -3,6 +3,7 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -61,11 +62,12 @@ func start(values *settings.Values, log *slog.Logger, beforeServing func(*comman
 		log.Warn(warning)
 	}
 
-	listeners, err := listen(live, values.Port, log)
+	listeners, err := listenForClients(live, log)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open client port %d: %w; free it or set port", values.Port, err)
+		return nil, err
 	}
 	server := command.NewServer(live, log)
+	renewCertificates(server)
 	if values.ClusterEnabled {
 		err = joinCluster(server)
 	}
@@ -77,7 +79,7 @@ func start(values *settings.Values, log *slog.Logger, beforeServing func(*comman
 		server.Stop(err) // Serving, however briefly, is what releases the ports and nodes.conf.
 		return nil, server.Serve(listeners...)
 	}
-	log.Info("ready to accept connections", "version", Version, "port", values.Port, "loops", values.IOThreads, "pid", os.Getpid())
+	log.Info("ready to accept connections", "version", Version, "port", cmp.Or(values.Port, values.TLSPort), "loops", values.IOThreads, "pid", os.Getpid())
 	beforeServing(server)
 	go n.serve(listeners, writePIDFile(values, log))
 	return n, nil
@@ -103,7 +105,8 @@ func writePIDFile(values *settings.Values, log *slog.Logger) (remove func()) {
 	return func() { _ = os.Remove(path) }
 }
 
-// Addr returns the first address on which the node serves clients, as host:port.
+// Addr returns the first address on which the node serves clients, as host:port. The plain port
+// comes before the TLS one, and with neither it is the Unix socket's path.
 func (n *Node) Addr() string { return n.addr }
 
 // Done is closed when the node has stopped, because of Close, SHUTDOWN or a failure.

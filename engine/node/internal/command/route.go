@@ -92,7 +92,7 @@ func (c *Call) routeRequest(s *step) error {
 }
 
 func (c *Call) redirect(verb string, slot uint16, to *cluster.Node) error {
-	host, port := to.Endpoint(c.EndpointType(), c.author().Conn.LocalAddr().Addr().Is6())
+	host, port := to.Endpoint(c.EndpointType(), c.Asker())
 	return Error(fmt.Sprintf("%s %d %s:%d", verb, slot, host, port))
 }
 
@@ -121,6 +121,12 @@ func (c *Call) EndpointType() cluster.EndpointType {
 		settings.EndpointHostname: cluster.EndpointHostname,
 		settings.EndpointUnknown:  cluster.EndpointUnknown,
 	}[c.Settings.ClusterPreferredEndpointType]
+}
+
+// Asker says how the command's client is connected, and so at which addresses it can reach nodes.
+func (c *Call) Asker() cluster.Client {
+	conn := c.author().Conn
+	return cluster.Client{IPv6: conn.LocalAddr().Addr().Is6(), TLS: conn.TLS() != nil}
 }
 
 // author returns the client that sent the command, which may belong to another loop.

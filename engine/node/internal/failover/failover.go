@@ -75,7 +75,7 @@ func (c *coordinator) progress() cluster.Progress {
 	}
 	links, view := c.links.Load(), c.member.View()
 	p.Feeding = links.Feeding
-	if primary := view.Node(view.Myself().Primary); primary != nil && links.Source == repl.EndpointOf(primary) {
+	if primary := view.Node(view.Myself().Primary); primary != nil && links.Source == c.replication.EndpointOf(primary) {
 		p.Source = primary.ID
 	}
 	return p
@@ -143,7 +143,7 @@ func (c *coordinator) relayOffers(ctx context.Context) {
 		if view.Health() == cluster.Recovering {
 			request = append(request, "FORCE") // Otherwise it would wait for its offset to equal ours.
 		}
-		c.relay(ctx, repl.EndpointOf(view.Node(offer.To)), request)
+		c.relay(ctx, c.replication.EndpointOf(view.Node(offer.To)), request)
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/engine/node/internal/command"
-	"github.com/kithdb/kith/engine/node/internal/repl"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
@@ -29,14 +28,14 @@ func (c *coordinator) handOver(ctx context.Context) {
 	var tried []bus.ID
 	for view := c.member.View(); view.Myself().Slots > 0; view = c.member.View() {
 		untried := func(at settings.Endpoint) bool {
-			n := replicaAt(view, at)
+			n := c.replicaAt(view, at)
 			return n != nil && !slices.Contains(tried, n.ID)
 		}
 		at, found := c.replication.AwaitCaughtUp(ctx, untried)
 		if !found {
 			return
 		}
-		successor := replicaAt(view, at).ID
+		successor := c.replicaAt(view, at).ID
 		tried = append(tried, successor)
 		if c.offer(ctx, successor) {
 			c.server.Log.Info("handed over before stopping", "successor", at)
@@ -69,13 +68,13 @@ func (c *coordinator) withdrawOffer() {
 
 // replicaAt returns the working replica of this node's that a replication link comes from, or nil.
 // Behind NAT or with several addresses only the port may match, which is enough if it is unique.
-func replicaAt(view *cluster.View, at settings.Endpoint) *cluster.Node {
+func (c *coordinator) replicaAt(view *cluster.View, at settings.Endpoint) *cluster.Node {
 	var samePort []*cluster.Node
 	for n := range view.Nodes() {
 		if n.Primary != view.Myself().ID || n.Flags&(bus.FlagSuspect|bus.FlagFailed|bus.FlagNoFailover) != 0 {
 			continue
 		}
-		switch known := repl.EndpointOf(n); {
+		switch known := c.replication.EndpointOf(n); {
 		case known == at:
 			return n
 		case known.Port == at.Port:

@@ -1,7 +1,6 @@
 package repl
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -30,7 +29,7 @@ func (l *link) greet(w *wire) error {
 	required := append(login(values), []string{"PING"})
 	// A primary may refuse any of these, as Redis does the version, and still feed us.
 	optional := [][]string{
-		{"REPLCONF", "listening-port", strconv.Itoa(cmp.Or(values.ReplicaAnnouncePort, values.Port))},
+		{"REPLCONF", "listening-port", strconv.Itoa(values.ReplicaPort())},
 		{"REPLCONF", "capa", "eof", "capa", "psync2"},
 		{"REPLCONF", "version", valkeyVersion},
 	}

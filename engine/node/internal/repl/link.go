@@ -8,6 +8,7 @@ import (
 
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
+	"github.com/kithdb/kith/engine/node/internal/tlsconfig"
 )
 
 // A linkState has the name that ROLE gives it.
@@ -93,8 +94,8 @@ func (l *link) run() {
 }
 
 func (m *Manager) dial(ctx context.Context, to settings.Endpoint) (net.Conn, error) {
-	dialer := net.Dialer{Timeout: m.server.Settings.Load().ReplTimeout}
-	return dialer.DialContext(ctx, "tcp", to.String())
+	values := m.server.Settings.Load()
+	return tlsconfig.Dial(ctx, &net.Dialer{Timeout: values.ReplTimeout}, values.ReplicationTLS(), to.String())
 }
 
 // connect lasts as long as one connection does.

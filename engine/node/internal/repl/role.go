@@ -39,7 +39,7 @@ func (m *Manager) followView(view *cluster.View) {
 	if myself.IsPrimary() {
 		m.want(role{})
 	} else if primary := view.Node(myself.Primary); primary != nil && primary.IP != "" {
-		m.want(role{primary: EndpointOf(primary)})
+		m.want(role{primary: m.EndpointOf(primary)})
 	}
 }
 

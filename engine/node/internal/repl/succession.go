@@ -20,7 +20,10 @@ type Links struct {
 }
 
 // EndpointOf returns where a cluster node's replicas dial it.
-func EndpointOf(n *cluster.Node) settings.Endpoint {
+func (m *Manager) EndpointOf(n *cluster.Node) settings.Endpoint {
+	if m.server.Settings.Load().TLSReplication {
+		return settings.Endpoint{Host: n.IP, Port: int(n.TLSPort)}
+	}
 	return settings.Endpoint{Host: n.IP, Port: int(n.Port)}
 }
 

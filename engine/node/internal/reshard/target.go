@@ -3,6 +3,7 @@ package reshard
 import (
 	"bufio"
 	"context"
+	"crypto/tls"
 	"errors"
 	"net"
 	"os"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/tlsconfig"
 )
 
 const (
@@ -52,9 +54,8 @@ type target struct {
 }
 
 // dial returns a connection that lasts no longer than ctx.
-func dial(ctx context.Context, l login, timeout time.Duration) (*target, error) {
-	dialer := net.Dialer{Timeout: timeout}
-	conn, err := dialer.DialContext(ctx, "tcp", l.address)
+func dial(ctx context.Context, l login, config *tls.Config, timeout time.Duration) (*target, error) {
+	conn, err := tlsconfig.Dial(ctx, &net.Dialer{Timeout: timeout}, config, l.address)
 	if err != nil {
 		return nil, errConnecting
 	}

@@ -79,7 +79,7 @@ func (t *transfer) begin(ctx context.Context, parcels []*parcel) (stored []*parc
 		}
 		t.target.close()
 	}
-	if t.target, err = dial(ctx, t.login, t.timeout); err == nil {
+	if t.target, err = dial(ctx, t.login, t.server.Settings.Load().ClusterTLS(), t.timeout); err == nil {
 		attempt()
 	}
 	return stored, err
@@ -202,7 +202,11 @@ func (t *transfer) targetHasReplica() bool {
 // targetIn goes by the slot if the address is none that the cluster knows, such as a host name.
 func (t *transfer) targetIn(view *cluster.View) *cluster.Node {
 	for node := range view.Nodes() {
-		if net.JoinHostPort(node.IP, strconv.Itoa(int(node.Port))) == t.address {
+		port := node.Port
+		if t.server.Settings.Load().TLSCluster {
+			port = node.TLSPort
+		}
+		if net.JoinHostPort(node.IP, strconv.Itoa(int(port))) == t.address {
 			return node
 		}
 	}

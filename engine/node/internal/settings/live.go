@@ -73,6 +73,9 @@ func (l *Live) set(changes []Change, trusted bool) error {
 			return &SetError{Name: strings.ToLower(c.Name), Err: err}
 		}
 	}
+	if err := next.reloadTLS(l.Load(), changes); err != nil {
+		return err
+	}
 	l.publish(&next)
 	return nil
 }

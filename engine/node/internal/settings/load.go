@@ -5,14 +5,12 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/conf"
 )
 
@@ -108,16 +106,15 @@ func (v *Values) complete() error {
 	}
 	if v.ClusterEnabled {
 		v.Databases = 1
-		if v.ClusterPort == 0 && v.Port+cluster.BusPortOffset > math.MaxUint16 {
-			return fmt.Errorf("the cluster bus port would be %d (port %d + %d), which is above %d; lower port or set cluster-port",
-				v.Port+cluster.BusPortOffset, v.Port, cluster.BusPortOffset, math.MaxUint16)
-		}
-		if v.ClusterPort == v.Port {
-			return fmt.Errorf("port and cluster-port are both %d; clients and the cluster bus each need their own", v.Port)
-		}
+	}
+	if err := v.checkPorts(); err != nil {
+		return err
 	}
 
-	return v.locateDir()
+	if err := v.locateDir(); err != nil {
+		return err
+	}
+	return v.loadTLS()
 }
 
 func (v *Values) locateDir() (err error) {

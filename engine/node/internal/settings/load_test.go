@@ -88,10 +88,10 @@ func TestLoadNamesTheCause(t *testing.T) {
 		"zzzzzzzzzz 1":                           `kith.conf:1: unknown setting "zzzzzzzzzz"; docs/configuration.md lists them all`,
 		`"a\nb" 1`:                               `unknown setting "a\nb"`,
 		"port":                                   "kith.conf:1: port needs a value",
-		"port 0":                                 "must be between 1 and 65535",
+		"port 0":                                 "no client could connect",
 		"port 1 2":                               "port takes one value, not 2",
 		"port 7000 # mine":                       "port: a comment must have a line of its own",
-		"port 65536":                             `port "65536": argument must be between 1 and 65535 inclusive`,
+		"port 65536":                             `port "65536": argument must be between 0 and 65535 inclusive`,
 		"maxmemory 1.5gb":                        `maxmemory "1.5gb": argument must be a memory value`,
 		"hz fast":                                `hz "fast": argument couldn't be parsed into an integer`,
 		"bind 127.0.0.1:6379":                    "give the port in its own setting",
@@ -107,8 +107,13 @@ func TestLoadNamesTheCause(t *testing.T) {
 		"loadmodule x.so hunter2":                "loadmodule: Kith cannot load modules; remove the setting",
 		"rename-command FLUSHALL":                "rename-command: it takes a command and its new name",
 		"slaveof 127.0.0.1:6379":                 "give a host and a port, separated by a space",
-		"tls-port 6380":                          "Kith cannot speak TLS",
-		"cluster-databases 16":                   "Kith has one database in cluster mode",
+		"tls-port 6380":                          "tls-cert-file and tls-key-file must both be set",
+		"tls-port 6379":                          "set port 0 to serve only TLS",
+		"cluster-enabled yes\ntls-cluster yes":   "needs a tls-port",
+		"cluster-enabled yes\nport 0\ntls-port 1": "tls-cluster yes",
+		"cluster-enabled yes\ntls-port 16379":     "tls-port and port 6379 + 10000 are both 16379",
+		"unixsocketperm 800":                      "an octal number up to 777",
+		"cluster-databases 16":                    "Kith has one database in cluster mode",
 	} {
 		_, err := loadText(t, text)
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {

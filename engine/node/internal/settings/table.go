@@ -17,8 +17,8 @@ var effective = []group{
 	{"Server", []Setting{
 		{
 			Name: "port", initial: "6379", access: atStartup,
-			kind: field(integer(1, math.MaxUint16), func(v *Values) *int { return &v.Port }),
-			doc:  "The port for clients.",
+			kind: field(portNumber, func(v *Values) *int { return &v.Port }),
+			doc:  "The port for clients without TLS; 0 for none.",
 		},
 		{
 			Name: "bind", initial: "* -::*", access: atStartup,
@@ -102,6 +102,8 @@ var effective = []group{
 	}},
 	appendOnlyFile,
 	replication,
+	tlsGroup,
+	unixSocketGroup,
 	operating,
 	{"Clients", []Setting{
 		{
@@ -233,7 +235,7 @@ var effective = []group{
 		{
 			Name: "cluster-port", initial: "0", access: atStartup,
 			kind: field(portNumber, func(v *Values) *int { return &v.ClusterPort }),
-			doc:  "The port of the cluster bus; 0 means `port` + 10000.",
+			doc:  "The port of the cluster bus; 0 means `port` + 10000, or with `tls-cluster`, `tls-port` + 10000.",
 		},
 		{
 			Name: "cluster-node-timeout", initial: "15000",

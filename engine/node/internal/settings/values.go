@@ -36,6 +36,7 @@ type Values struct {
 	Process
 	AppendOnlyFile
 	Replication
+	Transports
 	Failover
 	Operating
 

@@ -24,8 +24,8 @@ func replicas(c *command.Call) error {
 	if !primary.IsPrimary() {
 		return command.Error("ERR The specified node is not a master")
 	}
-	ipv6 := overIPv6(c)
-	table, err := query(c, func(state *cluster.State) []byte { return state.AppendNodes(nil, ipv6) })
+	asker := c.Asker()
+	table, err := query(c, func(state *cluster.State) []byte { return state.AppendNodes(nil, asker) })
 	start, count := c.Reply.Len(), 0
 	for line := range strings.Lines(string(table)) {
 		const primaryColumn = 3

@@ -30,8 +30,8 @@ func myShardID(c *command.Call) error {
 }
 
 func nodes(c *command.Call) error {
-	ipv6 := overIPv6(c)
-	table, err := query(c, func(state *cluster.State) []byte { return state.AppendNodes(nil, ipv6) })
+	asker := c.Asker()
+	table, err := query(c, func(state *cluster.State) []byte { return state.AppendNodes(nil, asker) })
 	c.Reply.Verbatim(string(table))
 	return err
 }

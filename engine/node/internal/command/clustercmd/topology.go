@@ -14,11 +14,11 @@ type topology struct {
 	*cluster.View
 	offsets   map[*cluster.Node]uint64
 	endpoints cluster.EndpointType
-	ipv6      bool
+	asker     cluster.Client
 }
 
 func topologyFor(c *command.Call) (topology, error) {
-	t := topology{endpoints: c.EndpointType(), ipv6: overIPv6(c), offsets: map[*cluster.Node]uint64{}}
+	t := topology{endpoints: c.EndpointType(), asker: c.Asker(), offsets: map[*cluster.Node]uint64{}}
 	return query(c, func(state *cluster.State) topology {
 		t.View = state.View()
 		for n := range t.Nodes() {
@@ -67,7 +67,7 @@ func slots(c *command.Call) error {
 
 // writeServer writes a node for CLUSTER SLOTS: its endpoint, and then the names that are not that.
 func (t topology) writeServer(w *resp.Writer, n *cluster.Node) {
-	host, port := n.Endpoint(t.endpoints, t.ipv6)
+	host, port := n.Endpoint(t.endpoints, t.asker)
 	w.Array(4)
 	if t.endpoints == cluster.EndpointUnknown {
 		w.Null()
@@ -77,7 +77,7 @@ func (t topology) writeServer(w *resp.Writer, n *cluster.Node) {
 	w.Int(int64(port))
 	w.Bulk(n.ID[:])
 	m := beginMap(w)
-	if ip, _ := n.ClientAddress(t.ipv6); t.endpoints != cluster.EndpointIP {
+	if ip, _ := n.ClientAddress(t.asker); t.endpoints != cluster.EndpointIP {
 		m.text("ip", ip)
 	}
 	if t.endpoints != cluster.EndpointHostname && n.Hostname != "" {
@@ -145,8 +145,9 @@ func shards(c *command.Call) error {
 
 // writeMember writes a node for CLUSTER SHARDS.
 func (t topology) writeMember(w *resp.Writer, n *cluster.Node) {
-	ip, port := n.ClientAddress(t.ipv6)
-	endpoint, _ := n.Endpoint(t.endpoints, t.ipv6)
+	ip, port := n.ClientAddress(cluster.Client{IPv6: t.asker.IPv6})
+	_, tlsPort := n.ClientAddress(cluster.Client{TLS: true})
+	endpoint, _ := n.Endpoint(t.endpoints, t.asker)
 	role := "replica"
 	if n.IsPrimary() {
 		role = "master"
@@ -156,8 +157,8 @@ func (t topology) writeMember(w *resp.Writer, n *cluster.Node) {
 	if port != 0 {
 		m.number("port", int64(port))
 	}
-	if n.TLSPort != 0 {
-		m.number("tls-port", int64(n.TLSPort))
+	if tlsPort != 0 {
+		m.number("tls-port", int64(tlsPort))
 	}
 	m.text("ip", ip)
 	m.text("endpoint", endpoint)

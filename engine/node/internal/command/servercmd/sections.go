@@ -1,6 +1,7 @@
 package servercmd
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"runtime"
@@ -28,7 +29,7 @@ func serverSection(r *command.Report) {
 	r.Text("go_version", runtime.Version())
 	r.Number("process_id", int64(os.Getpid()))
 	r.Text("run_id", r.Server.RunID)
-	r.Number("tcp_port", int64(r.Settings.Port))
+	r.Number("tcp_port", int64(cmp.Or(r.Settings.Port, r.Settings.TLSPort)))
 	r.Number("server_time_usec", time.Now().UnixMicro())
 	r.Number("uptime_in_seconds", int64(uptime.Seconds()))
 	r.Number("uptime_in_days", int64(uptime.Hours()/24))
