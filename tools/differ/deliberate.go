@@ -46,8 +46,8 @@ func deliberateDifferences() []difference {
 			replies(`ACL SETUSER`, `-ERR .*\(redacted\)'`, `-ERR (Error in ACL SETUSER modifier|Unmatched parenthesis)`)),
 		known("ACL SETUSER refuses an empty user name, a first argument with a space, and a rule that ends in `)` inside a selector, because an ACL file could not hold them.",
 			diverging(`ACL SETUSER .*\)`, `-ERR Error in ACL SETUSER modifier '\(.*\)[ )].*Syntax error`, `\+OK|-ERR`)),
-		known("ACL LIST and GETUSER show `%RW~*` if other patterns follow it. Redis shows `~*`, which makes a saved file that it cannot load.",
-			rewriting(`ACL (LIST|GETUSER)`, replacing("%RW~* ", "~* "))),
+		known("ACL LIST and GETUSER show `%RW~*` beside other patterns. Redis shows `~*`, which can make a saved file that it cannot load.",
+			rewriting(`ACL (LIST|GETUSER)`, replacing("%RW~*", "~*"))),
 		known("`requirepass` holds for the default user if the ACL file does not mention that user. Redis then lets everybody in."),
 	}
 }

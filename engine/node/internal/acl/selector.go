@@ -109,8 +109,8 @@ func (s *Selector) Keys() string {
 	rules := make([]string, len(s.keys))
 	for i, k := range s.keys {
 		rules[i] = [...]string{mayRead: "%R~", mayWrite: "%W~", mayRead | mayWrite: "~"}[k.grants] + string(k.pattern)
-		if rules[i] == "~*" && i < len(rules)-1 {
-			rules[i] = "%RW~*" // No pattern may follow the short form.
+		if rules[i] == "~*" && len(rules) > 1 {
+			rules[i] = "%RW~*" // The short form drops the patterns before it, and forbids any after it.
 		}
 	}
 	return strings.Join(rules, " ")
