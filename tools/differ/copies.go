@@ -57,13 +57,17 @@ func (s *copies) start(subject, peer testbed.Product) (err error) {
 		}
 		return started
 	}
+	var format string
+	if subject == testbed.Kith && peer == testbed.Valkey9 {
+		format = " --rdb-field-expiry-format valkey"
+	}
 	// How a stream is cut into nodes must not matter, so only the primary is told.
-	s.primary = start(subject, "--appendonly yes --appendfsync no --repl-diskless-sync-delay 0 --stream-node-max-entries 3")
-	s.reader = start(peer, "--enable-debug-command yes")
+	s.primary = start(subject, "--appendonly yes --appendfsync no --repl-diskless-sync-delay 0 --stream-node-max-entries 3"+format)
+	s.reader = start(peer, "--enable-debug-command yes --logfile log")
 	if err != nil {
 		return err
 	}
-	if s.replica = start(peer, fmt.Sprint("--replicaof ", testbed.Host, " ", s.primary.Port)); err != nil {
+	if s.replica = start(peer, fmt.Sprint("--logfile log --replicaof ", testbed.Host, " ", s.primary.Port)); err != nil {
 		return err
 	}
 	return errors.Join(
@@ -89,10 +93,16 @@ func awaitInfo(s *server, field, want string) error {
 	})
 }
 
+// readLog reads a copy's log from a file, because a line that goes through a pipe may arrive an episode late.
+func readLog(s *server) string {
+	log, _ := os.ReadFile(filepath.Join(s.Dir, "log")) // A server that cannot write it does not start.
+	return string(log)
+}
+
 // run implements referee. A server that breaks down ends the campaign.
 func (s copies) run(steps []workload.Step) (*judge.Mismatch, int, error) {
 	script, start := slices.Concat(steps...), time.Now()
-	logged := map[*server]int{s.replica: len(s.replica.Log()), s.reader: len(s.reader.Log())}
+	logged := map[*server]int{s.replica: len(readLog(s.replica)), s.reader: len(readLog(s.reader))}
 	original, err := s.play(script)
 	if err != nil {
 		return nil, 0, fmt.Errorf("%w%s", err, crashReport(s.primary.Log()+s.replica.Log()+s.reader.Log()))
@@ -101,7 +111,7 @@ func (s copies) run(steps []workload.Step) (*judge.Mismatch, int, error) {
 		name string
 		*server
 	}{{"replica", s.replica}, {"append-only file", s.reader}} {
-		for line := range strings.Lines(c.Log()[logged[c.server]:]) {
+		for line := range strings.Lines(readLog(c.server)[logged[c.server]:]) {
 			if strings.Contains(line, "level=ERROR") || strings.Contains(line, "== CRITICAL ==") {
 				return &judge.Mismatch{Topic: "a failed effect", Where: "the log of the " + c.name, Got: "no error", Want: line}, len(script), nil
 			}
@@ -137,7 +147,10 @@ func (s copies) play(script []workload.Command) (contents.Snapshot, error) {
 	}
 	defer conn.Close()
 	if _, err = conn.Pipeline([][]string{{"SET", "fence", "1"}, {"DEL", "fence"}, {"WAIT", "1", "0"}}); err == nil {
-		_, err = s.reader.Text("DEBUG", "LOADAOF")
+		logged := len(readLog(s.reader))
+		if _, err = s.reader.Text("DEBUG", "LOADAOF"); err != nil {
+			err = fmt.Errorf("%w\n%s", err, readLog(s.reader)[logged:])
+		}
 	}
 	return transcript.Contents, err
 }

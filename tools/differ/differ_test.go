@@ -52,6 +52,11 @@ func TestKithAgreesWithValkey(t *testing.T) {
 	mustPass(t, "-peer valkey-9 -partial=false -count 10000 -seed 500")
 }
 
+func TestCopiesAgreeWithTheirPrimary(t *testing.T) {
+	t.Parallel()
+	mustPass(t, "-copies -peer kith -count 4000")
+}
+
 // A tester that finds two copies of Redis to differ would blame Kith for its own faults.
 func TestRedisAgreesWithItself(t *testing.T) {
 	t.Parallel()

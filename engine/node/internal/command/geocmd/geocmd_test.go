@@ -1,7 +1,9 @@
 package geocmd_test
 
 import (
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
 )
@@ -65,4 +67,18 @@ func TestPolygons(t *testing.T) {
 		GEOSEARCH eu BYPOLYGON 4 0 48 16 48 14 56 -> -ERR GEOSEARCH BYPOLYGON must have at least 3 vertices
 		GEOSEARCH eu FROMMEMBER Paris BYPOLYGON 3 0 48 16 48 14 56 -> -ERR syntax error
 	`)
+}
+
+func TestAStoredChoiceIsJournaledAfterTheDestinationsExpiry(t *testing.T) {
+	s := commandtest.Start(t)
+	s.Script("GEOADD near 13.2 38.1 a 13.2 38.1 b")
+	s.Script("GEORADIUS near 13 38 500 km COUNT 1 STORE found")
+	s.WantEffects("GEOADD near 13.2 38.1 a 13.2 38.1 b", "DEL found", "ZADD found 3.479076279941661e+15 a")
+
+	s.Script("PEXPIRE found 1")
+	time.Sleep(2 * time.Millisecond)
+	s.Script("GEORADIUS near 13 38 500 km COUNT 1 STORE found")
+	if effects := s.Effects(); !strings.HasPrefix(effects[len(effects)-1], "ZADD") {
+		t.Errorf("the effects are %q", effects)
+	}
 }

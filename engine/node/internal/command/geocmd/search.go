@@ -3,6 +3,7 @@ package geocmd
 import (
 	"cmp"
 	"slices"
+	"strconv"
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
@@ -62,7 +63,7 @@ func (q *query) arrange(matches []match) []match {
 	if order != 0 {
 		slices.SortFunc(matches, func(a, b match) int {
 			if a.meters == b.meters {
-				return zset.Compare(a.Element, b.Element) // So that a replica stores the same ones.
+				return zset.Compare(a.Element, b.Element)
 			}
 			return order * cmp.Compare(a.meters, b.meters)
 		})
@@ -101,9 +102,27 @@ func (q *query) store(c *command.Call, matches []match) {
 		}
 	}
 	slices.SortFunc(elements, zset.Compare)
+	if c.Journaling() && (q.count > 0 || q.storeDistance) {
+		q.journal(c, elements)
+	}
 	event := "georadiusstore"
 	if q.syntax.isSearch() {
 		event = "geosearchstore"
 	}
 	zsetcmd.Store(c, q.destination, elements, event)
+}
+
+// journal spells out a result that a Redis replica might not repeat: it breaks ties for COUNT in
+// another way, and its distances may differ in their last digits.
+func (q *query) journal(c *command.Call, elements []zset.Element) {
+	c.EditAny(q.destination) // If it has expired, its deletion must be journaled first.
+	c.Effect("DEL", q.destination)
+	if len(elements) == 0 {
+		return
+	}
+	args := [][]byte{q.destination}
+	for _, e := range elements {
+		args = append(args, strconv.AppendFloat(nil, e.Score, 'g', -1, 64), e.Member)
+	}
+	c.Effect("ZADD", args...)
 }

@@ -80,6 +80,9 @@ func (s *sorter) store() error {
 	}
 	c := s.call
 	e := c.EditAny(s.destination)
+	if s.alpha && s.by != nil && c.Journaling() {
+		s.journal()
+	}
 	existed := e.Delete()
 	if len(s.result) > 0 {
 		stored := list.Open(e, list.Fill(c.Settings.ListMaxListpackSize))
@@ -96,6 +99,19 @@ func (s *sorter) store() error {
 	}
 	c.Reply.Int(int64(len(s.result)))
 	return nil
+}
+
+// journal spells out a result that a Redis replica might not repeat, since it leaves ties in any order.
+func (s *sorter) journal() {
+	s.call.Effect("DEL", s.destination)
+	if len(s.result) == 0 {
+		return
+	}
+	args := [][]byte{s.destination}
+	for _, t := range s.result {
+		args = append(args, s.element(t))
+	}
+	s.call.Effect("RPUSH", args...)
 }
 
 // substitute makes the result what the GETs find. That must be complete before anything is stored,

@@ -103,3 +103,11 @@ func BenchmarkSortAndStore(b *testing.B) {
 		s.Want(":200000", "SORT", "l", "STORE", "d")
 	}
 }
+
+func TestAStoredOrderThatMayHaveTiesIsJournaled(t *testing.T) {
+	s := commandtest.Start(t)
+	s.Script("RPUSH l b a\nMSET w:a 2 w:b 1")
+	s.Effects()
+	s.Script("SORT l BY w:* ALPHA STORE out\nSORT l ALPHA STORE out")
+	s.WantEffects("DEL out", "RPUSH out b a", "SORT l ALPHA STORE out")
+}
