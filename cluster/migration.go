@@ -126,6 +126,9 @@ func (s *State) AssignSlot(now time.Time, slot uint16, id bus.ID) error {
 		s.migrations.arrivals = append(s.migrations.arrivals, arrival{slot, source, now.Add(s.cfg.NodeTimeout / 2)})
 	case from == s.myself:
 		s.announce(0)
+		if !from.isVoter() {
+			s.noteReplacement(from, to)
+		}
 	}
 	return nil
 }
@@ -156,6 +159,10 @@ func (m *migrations) mark(slot uint16, o OpenSlot) {
 func (m *migrations) forget(slot uint16) {
 	delete(m.open, slot)
 	m.arrivals = slices.DeleteFunc(m.arrivals, func(a arrival) bool { return a.slot == slot })
+}
+
+func (m *migrations) hasArrived(slot uint16) bool {
+	return slices.ContainsFunc(m.arrivals, func(a arrival) bool { return a.slot == slot })
 }
 
 // settleMigration follows a slot to its new owner, who may be nil. A migration outlives a
@@ -195,10 +202,9 @@ func (s *State) abandonMigrations(with *peer) {
 // defendArrivals outbids a source that took a new epoch before it heard that its slot had moved.
 // Otherwise it would win the slot back, and we would delete the keys that it has just handed us.
 func (s *State) defendArrivals(claimant *peer, epoch uint64, claimed *bus.SlotSet) {
-	if epoch < s.myself.Epoch {
+	if s.expireArrivals(); epoch < s.myself.Epoch {
 		return
 	}
-	s.expireArrivals()
 	for _, a := range s.migrations.arrivals {
 		if a.from == claimant.Shard && claimed.Has(a.slot) && s.takeNewEpoch(0) {
 			s.logf(slog.LevelInfo, "took epoch %d, because node %v still claims slot %d", s.myself.Epoch, claimant, a.slot)

@@ -129,7 +129,7 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 // epochBehind returns the epoch under which a slot's owner is known to claim it. An epoch of our
 // own that we cannot announce must not keep us serving what the others have given away.
 func (s *State) epochBehind(slot uint16) uint64 {
-	if s.owners[slot] == s.myself && s.disk.durable.slots.Has(slot) {
+	if s.owners[slot] == s.myself && s.disk.durable.slots.Has(slot) && !s.migrations.hasArrived(slot) {
 		return s.disk.durable.epoch
 	}
 	return s.owners[slot].Epoch

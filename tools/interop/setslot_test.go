@@ -182,3 +182,30 @@ func wantReceived(t *testing.T, conn *testbed.Conn, want string) {
 		t.Fatalf("got %s, want %s", got, want)
 	}
 }
+
+func TestKeysGoWithASlotThatIsSeized(t *testing.T) {
+	t.Parallel()
+	nodes := form(t, testbed.Kith, testbed.Kith)
+	loser, winner := nodes[0], nodes[1]
+	do(t, loser, "MSET {b}0 0 {b}1 1")
+	do(t, loser, "SET {f} stays")
+	assignSlot(t, winner) // Its epoch is the higher.
+	await(t, loser, "GET {b}0", "^MOVED 3300 %s$", winner.Addr())
+	await(t, loser, "DBSIZE", "^1$")
+}
+
+func TestSourceOfItsLastSlotFollowsIt(t *testing.T) {
+	t.Parallel()
+	nodes := start(t, testbed.Kith, testbed.Kith)
+	source, target := nodes[0], nodes[1]
+	do(t, source, "CLUSTER ADDSLOTS %d", movingSlot)
+	must(t, source.Meet(target))
+	await(t, target, "CLUSTER NODES", " connected 3300$")
+	awaitMesh(t, nodes...)
+	openSlot(t, source, target)
+	do(t, source, "CLUSTER SETSLOT 3300 NODE %s", idOf(t, target))
+	await(t, source, "CLUSTER NODES", "myself,slave %s", idOf(t, target))
+	testbed.Connect(t, source.Addr()).Want("-ERR Please use SETSLOT only with masters.", "CLUSTER", "SETSLOT", "3300", "STABLE")
+	assignSlot(t, target)
+	await(t, source, "CLUSTER NODES", "^%s .* connected 3300$", idOf(t, target))
+}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
@@ -28,8 +29,9 @@ type departures struct {
 }
 
 type departure struct {
-	unserved bus.SlotSet // Their blocked clients and subscribers must go elsewhere.
-	taken    bus.SlotSet // Their keys are another primary's now.
+	unserved   bus.SlotSet // Their blocked clients and subscribers must go elsewhere.
+	taken      bus.SlotSet // Their keys are another primary's now.
+	unfinished bus.SlotSet // They were taken while migrating, so any keys that are left are the only copies.
 }
 
 // serves reports whether some client could be served here in a slot.
@@ -56,7 +58,11 @@ func (s *Server) noteDepartures(old, current *cluster.View) {
 			t.pending = new(departure)
 		}
 		t.pending.unserved.Add(slot)
-		if old.Owner(slot) == old.Myself() && isForeign(current, slot) {
+		switch _, migrating := old.Open(slot); {
+		case old.Owner(slot) != old.Myself() || !isForeign(current, slot):
+		case migrating:
+			t.pending.unfinished.Add(slot)
+		default:
 			t.pending.taken.Add(slot)
 		}
 	}
@@ -85,6 +91,9 @@ func (s *Server) clearUp(ctx context.Context) {
 			s.WithSlot(slot, func(c *Call) { c.redirectWaiters(slot) })
 		}
 		s.dismissSubscribers()
+		for slot := range d.unfinished.All() {
+			s.WithSlot(slot, func(c *Call) { c.markLeftovers(slot) })
+		}
 		for slot := range d.taken.All() {
 			for more := true; more && ctx.Err() == nil; {
 				s.AwaitLifted(ctx, Paused)
@@ -94,6 +103,19 @@ func (s *Server) clearUp(ctx context.Context) {
 			}
 		}
 	}
+}
+
+// markLeftovers reopens a locked slot that has left without all of its keys. That is how the cli's
+// check finds them, and how its fix knows to send them after the slot.
+func (c *Call) markLeftovers(slot uint16) {
+	view := c.Server.View()
+	if !isForeign(view, slot) || !c.HasKeysIn(slot) {
+		return
+	}
+	err := c.Server.Engine.Member.Do(func(now time.Time, state *cluster.State) error {
+		return state.OpenSlot(now, slot, cluster.OpenSlot{Importing: true, Other: view.Owner(slot).ID})
+	})
+	c.Server.Log.Warn("a slot was taken over before all of its keys had moved; they are kept for --cluster fix", "slot", slot, "marked", err == nil)
 }
 
 // dropSome deletes some of a slot's keys, if that is still wanted once it is locked. It reports whether it did.

@@ -120,7 +120,7 @@ func (c *Call) restriction(spec *Spec, flags commands.Flags) error {
 	if flags&commands.Stale == 0 {
 		applies |= Stale
 	}
-	if flags&commands.Loading == 0 {
+	if flags&commands.Loading == 0 && !spec.WhileLoading {
 		applies |= Loading
 	}
 	if refusing := active & applies; refusing != 0 {

@@ -36,6 +36,8 @@ type Spec struct {
 	Unqueued bool
 	// MayWrite marks a command without the write flag that a pause of writes must hold back.
 	MayWrite bool
+	// WhileLoading commands run while data is loading, as in Valkey, although the table says otherwise.
+	WhileLoading bool
 	// WhileSubscribed commands may be sent by a RESP2 client that has subscriptions.
 	WhileSubscribed bool
 

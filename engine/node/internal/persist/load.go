@@ -18,8 +18,9 @@ const (
 	// ReadBufferBytes is a good size for the bufio.Reader that is given to Load.
 	ReadBufferBytes = 256 << 10
 
-	// A Summary has the first maxAux facts of up to maxAuxBytes each. Valkey writes one for each slot.
-	maxAux, maxAuxBytes = 64, 1 << 10
+	// A Summary has the first maxAux facts of up to maxAuxBytes each. Valkey writes one for each slot,
+	// and one that lists the open slots.
+	maxAux, maxAuxBytes = 64, 1 << 20
 	prefetchKeys        = 32
 )
 

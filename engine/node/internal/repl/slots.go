@@ -1,7 +1,9 @@
 package repl
 
 import (
+	"cmp"
 	"context"
+	"regexp"
 	"strconv"
 	"time"
 
@@ -17,6 +19,11 @@ import (
 //
 //	REPLCONF capa kith-setslot capa 42 capa STABLE
 const wrappedSetSlot = "kith-setslot"
+
+// valkeyOpenSlots is the fact in a snapshot that lists them, as in 5>id,500<id,
+const valkeyOpenSlots = "cluster-slot-states"
+
+var valkeyOpenSlot = regexp.MustCompile(`\b(\d{1,5})([<>])(\w+),`)
 
 // SendSetSlot passes the arguments of a CLUSTER SETSLOT to the replicas that understand it.
 func (m *Manager) SendSetSlot(args ...string) {
@@ -70,7 +77,7 @@ func (m *Manager) ResendSlot(slot uint16) {
 	}
 }
 
-// resendOpenSlots is for a replica that has just attached, since a snapshot does not hold them.
+// resendOpenSlots is for a replica that has just attached, since our snapshots do not hold them.
 func (m *Manager) resendOpenSlots() {
 	if view := m.server.View(); view != nil {
 		for slot := range view.OpenSlots() {
@@ -79,15 +86,28 @@ func (m *Manager) resendOpenSlots() {
 	}
 }
 
-// forgetOpenSlots goes with the old data. The primary resends those that are still open.
-func (m *Manager) forgetOpenSlots() {
-	if member := m.server.Engine.Member; member != nil {
-		_ = member.Do(func(now time.Time, state *cluster.State) error { // It fails only as the node stops.
-			if !state.View().Myself().IsPrimary() {
-				state.CloseSlots(now)
-			}
+// replaceOpenSlots goes with a snapshot. A Valkey primary lists them there, and Kith resends them after it.
+func (m *Manager) replaceOpenSlots(list string) {
+	member := m.server.Engine.Member
+	if member == nil {
+		return
+	}
+	err := member.Do(func(now time.Time, state *cluster.State) (err error) {
+		if state.View().Myself().IsPrimary() {
 			return nil
-		})
+		}
+		state.CloseSlots(now)
+		for _, match := range valkeyOpenSlot.FindAllStringSubmatch(list, bus.Slots) {
+			slot, _ := strconv.Atoi(match[1])
+			other, _ := bus.ParseID(match[3])
+			if slot < bus.Slots {
+				err = cmp.Or(state.OpenSlot(now, uint16(slot), cluster.OpenSlot{Importing: match[2] == "<", Other: other}), err)
+			}
+		}
+		return err
+	})
+	if err != nil {
+		m.server.Log.Warn("cannot take over all of the primary's open slots", "err", err)
 	}
 }
 

@@ -35,6 +35,7 @@ func (l *link) takeSnapshot(w *wire, at place) error {
 		// Loading is not cut short by a change of role, which would leave a part of the data.
 		summary, err := m.load(m.server.Context(), io.NewSectionReader(file, 0, size))
 		at.db = m.streamDB(summary)
+		m.replaceOpenSlots(summary.Aux[valkeyOpenSlots])
 		return err
 	})
 	if progress == nil {
@@ -56,7 +57,6 @@ func (m *Manager) beginReplacing(size int64) *persist.Progress {
 	m.Log.Suspend()
 	m.update(func() { m.dropReplicas(errNewHistory) })
 	m.backlog.forget()
-	m.forgetOpenSlots()
 	return progress
 }
 

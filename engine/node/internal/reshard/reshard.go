@@ -24,7 +24,9 @@ func Install(s *command.Server, replication *repl.Manager) {
 	s.Add(
 		command.Spec{Name: "asking", Run: asking},
 		command.Spec{Name: "migrate", Run: m.migrate},
-		command.Spec{Name: "cluster|setslot", Run: m.setSlot, Scope: command.AnySlot, MayWrite: true},
+		// A source that has lost its last slot may already be loading a snapshot when the cli tells it so.
+		// The cli expects the answer for a replica then, and gives up on any other.
+		command.Spec{Name: "cluster|setslot", Run: m.setSlot, Scope: command.AnySlot, MayWrite: true, WhileLoading: true},
 	)
 	s.AddInfo("Stats", func(r *command.Report) { r.Number("migrate_cached_sockets", int64(m.targets.len())) })
 }

@@ -16,6 +16,7 @@ import (
 
 const (
 	errOnReplica  command.Error = "ERR Please use SETSLOT only with masters."
+	errLoading    command.Error = "LOADING Redis is loading the dataset in memory"
 	errBadSlot    command.Error = "ERR Invalid or out of range slot"
 	errBadAction  command.Error = "ERR Invalid CLUSTER SETSLOT action or number of arguments. Try CLUSTER HELP"
 	errNoReplicas command.Error = "NOREPLICAS Not enough good replicas to write."
@@ -144,6 +145,8 @@ func (m *mover) setSlot(c *command.Call) error {
 		return errStandalone
 	case !view.Myself().IsPrimary():
 		return errOnReplica
+	case c.Server.Restricted(command.Loading): // It cannot tell yet which keys it holds.
+		return errLoading
 	case err != nil:
 		return err
 	}
