@@ -45,7 +45,7 @@ type Client struct {
 // Open implements [engine.Handler].
 func (s *Server) Open(conn *engine.Conn) engine.Session {
 	cl := &Client{ID: s.lastClientID.Add(1), Conn: conn, call: s.calls[conn.Loop()]}
-	cl.arrive(conn.RemoteAddr().String(), conn.LocalAddr().String())
+	cl.arrive(s.addressesOf(conn))
 	cl.admitConnection()
 	s.clientsMu.Lock()
 	defer s.clientsMu.Unlock()

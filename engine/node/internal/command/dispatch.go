@@ -7,7 +7,6 @@ import (
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/engine/node/internal/latency"
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
 
@@ -42,7 +41,7 @@ func (cl *Client) Serve(batch []resp.Request) int {
 
 	cl.Conn.WritePushes() // What was published before these requests were sent comes before their replies.
 	steps, served := c.prepare(batch, cl.db), 0
-	c.meter.lap = latency.Now()
+	c.meter.restart()
 	for ready := true; ready && served < len(steps); ready = cl.Conn.Ready() {
 		c.Client, c.Reply, c.db = cl, cl.Conn.Reply(), cl.db
 		modes := cl.modes
@@ -207,7 +206,7 @@ func (c *Call) run(s *step) error {
 	if monitored && s.spec.Name != "exec" {
 		c.showMonitors(s)
 	}
-	started := c.meter.start()
+	started := c.startTiming(s)
 	err := s.spec.Run(c)
 	c.measure(s, started, err != nil)
 	if err != nil {

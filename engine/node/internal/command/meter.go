@@ -2,7 +2,6 @@ package command
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -11,15 +10,10 @@ import (
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine/node/internal/latency"
-	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
-const (
-	// Scripts can make codes up. A loop counts those beyond this many, or longer than this, as ERR.
-	maxErrorCodes, maxErrorCodeBytes = 128, 32
-
-	never time.Duration = math.MaxInt64
-)
+// Scripts can make codes up. A loop counts those beyond this many, or longer than this, as ERR.
+const maxErrorCodes, maxErrorCodeBytes = 128, 32
 
 // CommandStats describe the uses of one command.
 type CommandStats struct {
@@ -31,16 +25,19 @@ type CommandStats struct {
 	Durations *latency.Histogram
 }
 
-// A meter times and counts one loop's commands. It reads the cycle counter once for each: in a
-// batch, the end of one command is the start of the next.
-type meter struct {
-	// lap is the last reading. It stands for the next command's start only while inStride.
-	lap      latency.Instant
-	inStride bool
-	// notable is the shortest time that either the slow log or LATENCY wants to hear of.
-	notable time.Duration
+// A tally is one loop's record of one command. It has no Name.
+type tally struct {
+	CommandStats
+	brief bool
+	// sample stands for the command's next untilSample runs in deep batches.
+	sample      time.Duration
+	untilSample int
+}
 
-	byCommand   []CommandStats // By command ID, without names.
+// A meter times and counts one loop's commands.
+type meter struct {
+	stopwatch
+	byCommand   []tally // By command ID.
 	unpublished int64
 	processed   atomic.Int64
 
@@ -51,21 +48,13 @@ type meter struct {
 
 func (m *meter) reset() {
 	m.publish()
-	m.byCommand = make([]CommandStats, len(commands.All()))
+	m.byCommand = make([]tally, len(commands.All()))
+	for id, command := range commands.All() {
+		m.byCommand[id].brief = isBrief(command)
+	}
 	m.errorsMu.Lock()
 	defer m.errorsMu.Unlock()
 	m.errors = map[string]int64{}
-}
-
-func (m *meter) configure(values *settings.Values) {
-	m.notable = min(slowFrom(values), cmp.Or(values.LatencyMonitorThreshold, never))
-}
-
-func slowFrom(values *settings.Values) time.Duration {
-	if micros := time.Duration(values.SlowlogLogSlowerThan); micros >= 0 && micros < never/time.Microsecond {
-		return micros * time.Microsecond
-	}
-	return never
 }
 
 // publish makes the count of commands visible to other goroutines, once for a batch.
@@ -76,68 +65,13 @@ func (m *meter) publish() {
 	}
 }
 
-func (m *meter) start() latency.Instant {
-	if !m.inStride {
-		return latency.Now()
-	}
-	m.inStride = false // Commands inside this one need readings of their own.
-	return m.lap
-}
-
-// measure accounts for a command that has just run.
-func (c *Call) measure(s *step, started latency.Instant, failed bool) {
-	m := &c.meter
-	m.lap = latency.Now()
-	took, stats := m.lap.Sub(started), &m.byCommand[s.spec.command.ID]
-	stats.Time += took
-	if failed {
-		stats.Failed++
-	}
-	if c.retrying != nil {
-		return // It was counted when it blocked.
-	}
-	stats.Calls++
-	m.unpublished++
-	if c.Settings.LatencyTracking {
-		if stats.Durations == nil {
-			stats.Durations = new(latency.Histogram)
-		}
-		stats.Durations.Add(took)
-	}
-	if took >= m.notable {
-		c.noteSlow(s, took)
-	}
-}
-
-func (c *Call) noteSlow(s *step, took time.Duration) {
-	flags := s.spec.command.Flags
-	if flags&commands.Fast != 0 {
-		c.Server.NoteLatency("fast-command", took)
-	} else {
-		c.Server.NoteLatency("command", took)
-	}
-	if took >= slowFrom(c.Settings) && flags&commands.SkipSlowlog == 0 && c.Client.connected() {
-		c.Server.SlowLog.Add(latency.SlowCommand{
-			At: time.Now(), Took: took, Args: latency.Abridge(c.Server.redact(s.args)),
-			ClientAddr: c.Client.addr, ClientName: c.Client.Name,
-		})
-	}
-}
-
-// NoteLatency tells LATENCY how long an event kept clients waiting. Any goroutine may call it.
-func (s *Server) NoteLatency(event string, took time.Duration) {
-	if threshold := s.Settings.Load().LatencyMonitorThreshold; threshold > 0 && took >= threshold {
-		s.Spikes.Add(event, time.Now(), took)
-	}
-}
-
 // replyRejection answers a request that was refused before it ran.
 func (c *Call) replyRejection(s *step, text string) {
 	if s.spec != nil {
 		c.meter.byCommand[s.spec.command.ID].Rejected++
 	}
 	c.replyError(text)
-	c.meter.lap = latency.Now() // The next command is not to blame for this one.
+	c.meter.restart()
 }
 
 func (c *Call) replyError(text string) {
@@ -168,7 +102,7 @@ func (c *Call) CommandStats() []CommandStats {
 	for id, command := range commands.All() {
 		sum := CommandStats{Name: command.Name}
 		for _, call := range c.Server.calls {
-			sum.add(&call.meter.byCommand[id])
+			sum.add(&call.meter.byCommand[id].CommandStats)
 		}
 		if sum.Calls+sum.Rejected > 0 {
 			used = append(used, sum)

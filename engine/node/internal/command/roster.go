@@ -36,6 +36,15 @@ func (p *presence) arrive(addr, localAddr string) {
 	p.activeAt.Store(p.opened.UnixMilli())
 }
 
+// addressesOf names both ends of a Unix socket by its path, as Redis does.
+func (s *Server) addressesOf(conn *engine.Conn) (remote, local string) {
+	if !conn.RemoteAddr().IsValid() {
+		path := s.Settings.Load().UnixSocket + ":0"
+		return path, path
+	}
+	return conn.RemoteAddr().String(), conn.LocalAddr().String()
+}
+
 // connected is false for the client that replays a file.
 func (p *presence) connected() bool { return p.addr != "" }
 
@@ -194,6 +203,7 @@ func (cl *Client) flags() string {
 		{'R', cl.RedirectionBroken()},
 		{'B', tracking != nil && tracking.Broadcast},
 		{'d', cl.watchedKeyChanged.Load()},
+		{'U', cl.Conn != nil && !cl.Conn.RemoteAddr().IsValid()},
 		{'e', cl.NoEvict},
 		{'T', cl.NoTouch},
 	} {

@@ -3,6 +3,7 @@ package servercmd_test
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -175,4 +176,22 @@ func TestRumourReachesEveryNode(t *testing.T) {
 	wantMatch(t, s, "LOLWUT VERSION 1 8", `^\.*o\.*\n(.{8}\n)*[o|]{8}\n\n.*Kith`)
 	wantMatch(t, s, "LOLWUT -5", `^o\n\n`)
 	s.Script("MODULE LIST -> []")
+}
+
+func TestDeepPipelinesAreCountedAndTheirSlowCommandsFound(t *testing.T) {
+	s := commandtest.Start(t, "--slowlog-log-slower-than", "1000")
+	s.Script("SET small v\nSETRANGE large 30000000 x")
+	requests := append(slices.Repeat([][]string{{"GET", "small"}}, 100), []string{"GET", "large"})
+	if _, err := s.Client.Pipeline(requests...); err != nil {
+		t.Fatal(err)
+	}
+	wantMatch(t, s, "SLOWLOG GET -1", `\["GET" "large"\]`)
+	wantMatch(t, s, "INFO commandstats", "cmdstat_get:calls=101,")
+	wantMatch(t, s, "LATENCY HISTOGRAM get", `"calls" :101 `)
+
+	s.Script("CONFIG SET slowlog-log-slower-than 0\nSLOWLOG RESET")
+	if _, err := s.Client.Pipeline(requests[:100]...); err != nil {
+		t.Fatal(err)
+	}
+	s.Script("SLOWLOG LEN -> :101")
 }
