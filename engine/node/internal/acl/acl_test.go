@@ -1,6 +1,7 @@
 package acl
 
 import (
+	"flag"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +14,14 @@ import (
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine/internal/conf"
 )
+
+// TestMain fixes the seed of the property test. Pass -rapid.seed for another.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 // Whatever SETUSER accepts must come back from a file as the same users, and as no others.
 func TestAnyUserSurvivesAFile(t *testing.T) {

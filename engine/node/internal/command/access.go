@@ -2,6 +2,7 @@ package command
 
 import (
 	"fmt"
+	"net/netip"
 	"time"
 
 	"github.com/kithdb/kith/codec/commands"
@@ -52,20 +53,22 @@ func (cl *Client) logOut() {
 // admitConnection starts a new client's access, or turns it away.
 func (cl *Client) admitConnection() {
 	cl.logOut()
-	if s := cl.call.Server; s.Settings.Load().ProtectedMode && s.Users.Default.Rights().NoPassword() && !cl.isLocal() {
+	if cl.call.Server.turnsAway(cl.Conn.RemoteAddr().Addr()) {
 		cl.Conn.Reply().Error(string(errProtected))
 		cl.Conn.Close()
 	}
 }
 
-func (cl *Client) isLocal() bool {
-	peer := cl.Conn.RemoteAddr().Addr()
-	return !peer.IsValid() || peer.IsLoopback() // A Unix socket has no address.
+func (s *Server) turnsAway(peer netip.Addr) bool {
+	return s.Settings.Load().ProtectedMode && s.Users.Default.Rights().NoPassword() && !isLocal(peer)
 }
+
+// isLocal includes a Unix socket, which has no address.
+func isLocal(peer netip.Addr) bool { return !peer.IsValid() || peer.IsLoopback() }
 
 // Allowed reports whether an allowance, such as enable-debug-command, covers the client.
 func (c *Call) Allowed(a settings.Allowance) bool {
-	return !c.Replaying() && (a == settings.AllowAll || a == settings.AllowLocal && c.Client.isLocal())
+	return !c.Replaying() && (a == settings.AllowAll || a == settings.AllowLocal && isLocal(c.Client.Conn.RemoteAddr().Addr()))
 }
 
 // Authenticate makes the client this user, if the password is right.
@@ -75,7 +78,7 @@ func (c *Call) Authenticate(name string, password []byte) error {
 	}
 	u := c.Server.Users.Authenticate(name, password)
 	if u == nil {
-		c.Client.logRefusal(acl.Refusal{Reason: acl.DeniedAuth, Context: c.accessContext(), Object: string(c.Args[0]), User: name})
+		c.logRefusal(c.Client, acl.Refusal{Reason: acl.DeniedAuth, Context: c.accessContext(), Object: string(c.Args[0]), User: name})
 		return errWrongPass
 	}
 	c.Client.SetUser(u)
@@ -89,7 +92,7 @@ func (c *Call) authorize(s *step) error {
 		return errNoAuth
 	}
 	if r, refused := c.refusal(c.Client, command, s.args, c.accessContext()); refused {
-		c.Client.logRefusal(r)
+		c.logRefusal(c.Client, r)
 		return Error("NOPERM " + explain(r))
 	}
 	return nil
@@ -102,7 +105,7 @@ func (c *Call) runQueued(s *step) {
 		_ = c.run(s) // An error is just that command's reply.
 		return
 	}
-	c.Client.logRefusal(r)
+	c.logRefusal(c.Client, r)
 	c.replyRejection(s, revokedSinceQueued+map[acl.Reason]string{
 		acl.DeniedCommand: "no permission to execute the command or subcommand",
 		acl.DeniedKey:     "no permission to touch the specified keys",
@@ -116,7 +119,8 @@ func (c *Call) authorizeWaiter(w *waiter) error {
 	if !refused {
 		return nil
 	}
-	w.client.Conn.Do(func() { w.client.logRefusal(r) })
+	cl := w.client
+	cl.Conn.Do(func() { cl.outsideBatch(func(c *Call) { c.logRefusal(cl, r) }) })
 	return Error("NOPERM " + explain(r))
 }
 
@@ -124,7 +128,7 @@ func (c *Call) authorizeWaiter(w *waiter) error {
 // command's arity.
 func (c *Call) AuthorizeNested(command *commands.Command, args resp.Request) error {
 	if r, refused := c.refusal(c.Client, command, args, "lua"); refused {
-		c.Client.logRefusal(r)
+		c.logRefusal(c.Client, r)
 		return Error("ERR ACL failure in script: " + explain(r))
 	}
 	return nil
@@ -171,10 +175,8 @@ func explain(r acl.Refusal) string {
 }
 
 // logRefusal is for the client's own loop.
-func (cl *Client) logRefusal(r acl.Refusal) {
-	client := fmt.Sprintf("id=%d addr=%s laddr=%s name=%s db=%d user=%s",
-		cl.ID, cl.Conn.RemoteAddr(), cl.Conn.LocalAddr(), cl.Name, cl.db, cl.User().Name)
-	cl.call.Server.Users.Log.Add(r, client, time.Now())
+func (c *Call) logRefusal(cl *Client, r acl.Refusal) {
+	c.Server.Users.Log.Add(r, c.Server.ClientLine(c, cl), time.Now())
 }
 
 // EnforceRights closes the clients whose user is gone, or may no longer hear a channel to which they

@@ -32,6 +32,8 @@ type Server struct {
 	Log       *slog.Logger
 	Started   time.Time
 	RunID     string // Differs after every restart.
+	// ClientLine describes a client for the ACL log, on its own loop. Set it before serving.
+	ClientLine func(*Call, *Client) string
 
 	specs   []*Spec // By command ID.
 	renames renames

@@ -117,7 +117,7 @@ func TestABlockedCommandIsCheckedAgain(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 	s.Script("LLEN l -> :1")
-	if log := s.Do("ACL", "LOG").String(); !strings.Contains(log, `"object" "l" "username" "u"`) {
+	if log := s.Do("ACL", "LOG").String(); !strings.Contains(log, `"object" "l" "username" "u"`) || !strings.Contains(log, " cmd=blpop user=u ") {
 		t.Errorf("the log is %s", log)
 	}
 }

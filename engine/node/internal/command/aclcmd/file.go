@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/internal/conf"
@@ -20,7 +21,7 @@ func loadAtStart(s *command.Server, v *settings.Values) error {
 	if v.ACLFile != "" && len(v.Users) > 0 {
 		return fmt.Errorf("%s: users cannot come both from aclfile and from user lines; move this line to the ACL file", v.Users[0].Origin)
 	}
-	lines, err := userLines(v)
+	lines, err := userLines(s, v)
 	if err != nil {
 		return err
 	}
@@ -34,18 +35,25 @@ func loadAtStart(s *command.Server, v *settings.Values) error {
 	return nil
 }
 
-func userLines(v *settings.Values) ([]conf.Directive, error) {
+func userLines(s *command.Server, v *settings.Values) ([]conf.Directive, error) {
 	if v.ACLFile == "" {
 		return v.Users, nil
 	}
-	return conf.ReadPlain(v.Path(v.ACLFile))
+	lines, err := conf.ReadPlain(v.Path(v.ACLFile))
+	for _, line := range lines {
+		// It cannot be an error: ACL SAVE writes a binary pattern as it is.
+		if !utf8.ValidString(strings.Join(line.Args, " ")) {
+			s.Log.Warn("a line of the ACL file is not UTF-8, so only those very bytes will match; save it as UTF-8 unless they are meant", "line", line.Origin)
+		}
+	}
+	return lines, err
 }
 
 func load(c *command.Call) error {
 	if c.Settings.ACLFile == "" {
 		return errNoFile
 	}
-	lines, err := userLines(c.Settings)
+	lines, err := userLines(c.Server, c.Settings)
 	if err == nil {
 		err = c.Server.Users.Replace(lines, Defaults(c.Settings))
 	}

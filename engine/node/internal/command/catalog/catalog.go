@@ -36,6 +36,7 @@ import (
 // Install gives a new server every command that a node runs, and the parts that they depend on.
 func Install(s *command.Server) error {
 	servercmd.Install(s)
+	s.ClientLine = conncmd.Line
 	if err := aclcmd.Install(s); err != nil {
 		return err
 	}

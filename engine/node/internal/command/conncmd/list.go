@@ -11,10 +11,15 @@ import (
 )
 
 func clientInfo(c *command.Call) error {
-	var line strings.Builder
-	describe(&line, &candidate{c.Client, c.Describe(c.Client)})
-	c.Reply.Verbatim(line.String())
+	c.Reply.Verbatim(Line(c, c.Client) + "\n")
 	return nil
+}
+
+// Line describes a client of the caller's loop as CLIENT LIST does.
+func Line(c *command.Call, cl *command.Client) string {
+	var line strings.Builder
+	describe(&line, &candidate{cl, c.Describe(cl)})
+	return strings.TrimSuffix(line.String(), "\n")
 }
 
 func clientList(c *command.Call) error {
