@@ -47,6 +47,13 @@ func everyType(fieldDeadlines bool) (commands [][]string) {
 	add("XADD stream:disputed 1-1 f %s g last", strings.Repeat("x", 16378))
 	add("HSET hash:disputed f %s", strings.Repeat("x", 16378))
 	add("RPUSH list:huge a %s b", strings.Repeat("y", 70_000))
+	// Tables that are large enough to be sized ahead as they load.
+	hash, set, zset := []string{"HSET", "hash:wide"}, []string{"SADD", "set:wide"}, []string{"ZADD", "zset:wide"}
+	for i := range 5000 {
+		n := strconv.Itoa(i)
+		hash, set, zset = append(hash, n, n), append(set, n), append(zset, n, n)
+	}
+	commands = append(commands, hash, set, zset)
 	add("XGROUP CREATE stream:empty readers $ MKSTREAM")
 	add("MSET int8 -7 int16 300 int32 70000 int64 9007199254740993 padded 007")
 	add("SELECT 5")

@@ -127,7 +127,8 @@ func (d *Decoder) readHash(t rdb.Type) (store.Value, int) {
 	}
 	count := d.Length()
 	h := d.newHash(count)
-	for range d.Times(count) {
+	for i := range d.Times(count) {
+		reserve(h.Value, i, count)
 		var deadline int64
 		if t == rdb.TypeHashTimed {
 			if later := int64(d.Length()); later != 0 {

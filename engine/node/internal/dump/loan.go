@@ -37,7 +37,10 @@ func Lend(v store.Value, aside Aside) Loan {
 		Lend(setAside func(key, value []byte)) *dict.Loan
 	}
 	if t, ok := v.Object.(table); ok {
-		return &tableLoan{Loan: t.Lend(aside.Add), aside: aside, typ: v.Type, earliest: earliestDeadline(v)}
+		return &tableLoan{elements: t.Lend(aside.Add), aside: aside, typ: v.Type, earliest: earliestDeadline(v)}
+	}
+	if loan := zset.Lend(v, aside.Add); loan != nil {
+		return &tableLoan{elements: loan, aside: aside, typ: v.Type}
 	}
 	if loan := list.Lend(v, aside.Shelve); loan != nil {
 		return listLoan{loan}
@@ -81,9 +84,16 @@ func (l listLoan) Write(w *rdb.Writer, name []byte) error {
 	return nil
 }
 
+// elements are what a loan of a table has yet to pass on.
+type elements interface {
+	Len() int
+	Rest(yield func(key, value []byte) bool)
+	End()
+}
+
 // A tableLoan is of a hash, set or sorted set, whose elements a file may hold in any order.
 type tableLoan struct {
-	*dict.Loan
+	elements
 	aside    Aside
 	typ      store.Type
 	earliest int64
@@ -97,8 +107,8 @@ func (l *tableLoan) Write(w *rdb.Writer, name []byte) error {
 	}
 	w.Length(uint64(l.Len()))
 	written := 0
-	for _, elements := range [...]iter.Seq2[[]byte, []byte]{l.Rest, l.aside.Added} {
-		for key, value := range elements {
+	for _, part := range [...]iter.Seq2[[]byte, []byte]{l.Rest, l.aside.Added} {
+		for key, value := range part {
 			if write(key, value); w.Err() != nil {
 				return w.Err()
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kithdb/kith/codec/rdb/listpack"
+	"github.com/kithdb/kith/engine/node/internal/store"
 )
 
 const (
@@ -99,3 +100,19 @@ func (s *sieve) add(name []byte) (isNew bool) {
 
 // excerpt keeps a long name from filling an error.
 func excerpt(name []byte) string { return string(name[:min(len(name), 64)]) }
+
+// growth is how many times its present size a table may reserve. The count that the input claims is
+// so believed only step by step, as elements arrive.
+const growth = 16
+
+// reserve makes room in a hash, set or sorted set that has been given read of count elements.
+func reserve(value func() store.Value, read, count uint64) {
+	for ; count/growth >= max(read, growth*growth); count /= growth {
+		if count/growth != read {
+			continue
+		}
+		if table, ok := value().Object.(interface{ Reserve(count int) }); ok {
+			table.Reserve(int(count))
+		}
+	}
+}

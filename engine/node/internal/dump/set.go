@@ -36,8 +36,9 @@ func (d *Decoder) addMember(s *set.Set, member []byte) {
 }
 
 func (d *Decoder) readSet() (store.Value, int) {
-	s := d.newSet()
-	for range d.Times(d.Length()) {
+	s, count := d.newSet(), d.Length()
+	for i := range d.Times(count) {
+		reserve(s.Value, i, count)
 		d.name = d.String(d.name)
 		d.addMember(&s, d.name)
 	}

@@ -40,12 +40,24 @@ func (d *Decoder) addScored(z *zset.Set, member []byte, score float64) {
 	}
 }
 
-func (d *Decoder) readSortedSet(score func() float64) (store.Value, int) {
+func (d *Decoder) readSortedSet(readScore func() float64) (store.Value, int) {
 	z, count := zset.Build(d.buildBuffer()), d.Length()
 	z.Expect(int(min(count, math.MaxInt)), d.sortedSetLimits())
-	for range d.Times(count) {
+	filler := z.Fill()
+	for i := range d.Times(count) {
+		reserve(z.Value, i, count)
 		d.name = d.String(d.name)
-		d.addScored(&z, d.name, score())
+		score := readScore()
+		if filler != nil && (math.IsNaN(score) || !filler.Add(d.name, score)) {
+			filler.Finish() // The rest go one by one, which also finds any fault.
+			filler = nil
+		}
+		if filler == nil {
+			d.addScored(&z, d.name, score)
+		}
+	}
+	if filler != nil {
+		filler.Finish()
 	}
 	return z.Value(), z.Len()
 }

@@ -1,6 +1,7 @@
 // Package persist moves the whole store to and from RDB, and looks after the node's dump file.
 //
-//   - [Keeper.Write] streams a point-in-time snapshot to any writer, beside the traffic (write.go).
+//   - [Keeper.Write] streams a point-in-time snapshot to any writer, beside the traffic (write.go),
+//     through buffers that spill to disk (depot.go).
 //   - [Keeper.Load] fills the store from any reader (load.go), while [Keeper.BeginLoading] turns
 //     clients away and reports progress (progress.go).
 //   - SAVE, BGSAVE, the save rules and shutdown write the dump file (save.go), and start-up reads it.

@@ -33,6 +33,7 @@ func (k *Keeper) save(ctx context.Context, marked func()) error {
 
 // writeFile is for the holder of the file's turn. marked is called at the snapshot's moment.
 func (k *Keeper) writeFile(write func(*os.File, WriteOptions) error, marked func()) error {
+	defer k.widen()() // For the fsync and the rename too.
 	var changes int64
 	mark := func(c *command.Call) (aux []Aux, _ error) {
 		changes = c.Stats().Changes

@@ -48,6 +48,7 @@ func (k *Keeper) Write(ctx context.Context, dst io.Writer, options WriteOptions)
 // one (capture.go); one goroutine encodes them into a second spool (encode.go); another pumps that
 // into dst. Only take waits for the stages after it.
 func (k *Keeper) write(ctx context.Context, dst io.Writer, options WriteOptions, take func(command.Snapshotter) error) error {
+	defer k.widen()()
 	s := &snapshot{WriteOptions: options, keeper: k, holdings: newHoldings()}
 	s.depot = newDepot(k.server.Settings.Load().Dir, k.server.Store.Memory().Used(), s.note)
 	defer s.depot.close()
@@ -55,7 +56,7 @@ func (k *Keeper) write(ctx context.Context, dst io.Writer, options WriteOptions,
 	defer context.AfterFunc(ctx, func() { s.fail(ctx.Err()) })()
 	defer k.running.CompareAndSwap(s, nil)
 
-	s.stages.Go(func() { s.pump(dst) })
+	s.stages.Go(func() { s.pump(withWriteback(dst)) })
 	if err := take(s); err != nil {
 		s.fail(err)
 	}

@@ -103,7 +103,7 @@ func (l *Loan) step(extract *segment) (more bool) {
 	s := l.dict.segmentOf(l.next)
 	start := uint64(s.prefix) << (64 - s.depth) // Below next if it has merged with one that was passed.
 	for _, sl := range s.slots {
-		if sl == vacant || s.loan == l.serial && sl&fresh != 0 || start < l.next && l.dict.hashOf(s, sl) < l.next {
+		if sl == vacant || !l.owes(s, sl) || start < l.next && l.dict.hashOf(s, sl) < l.next {
 			continue
 		}
 		extract.slots = append(extract.slots, extract.nextSlot(0))
@@ -114,3 +114,14 @@ func (l *Loan) step(extract *segment) (more bool) {
 	}
 	return l.next != 0
 }
+
+// Owes reports whether key is present, and has not been written since the loan began. It is for a
+// caller that walks in an order of its own, in place of Rest, and that keeps writers out meanwhile.
+func (l *Loan) Owes(key []byte) bool {
+	hash := l.dict.hash(key)
+	s := l.dict.segmentOf(hash)
+	at, _, found := s.find(hash, key)
+	return found && l.owes(s, s.slots[at])
+}
+
+func (l *Loan) owes(s *segment, sl slot) bool { return s.loan != l.serial || sl&fresh == 0 }

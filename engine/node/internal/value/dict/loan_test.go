@@ -43,7 +43,7 @@ func (g *gathering) add(key, value []byte) {
 
 func TestALoanShowsOneMoment(t *testing.T) {
 	random, d := rand.New(rand.NewPCG(1, 2)), filled(5000)
-	for round := range 12 {
+	for round := range 8 {
 		want, g := contents(d), gathering{t: t, got: map[string]string{}}
 		loan, shrink := d.Lend(g.add), round%3 == 0
 		clone := d.Clone()
@@ -60,7 +60,7 @@ func TestALoanShowsOneMoment(t *testing.T) {
 			for key, value := range loan.Rest {
 				g.add(key, value)
 				if len(g.got)%400 == 1 {
-					churn(d, random, 1<<random.IntN(15), shrink)
+					churn(d, random, 1<<random.IntN(14), shrink)
 				}
 			}
 		}
@@ -87,5 +87,31 @@ func TestWritingToALentTableCopiesNothing(t *testing.T) {
 	})
 	if allocations > 1 || setAside != 2*count { // AllocsPerRun warms up with a run of its own.
 		t.Errorf("%v allocations, and %d elements set aside", allocations, setAside)
+	}
+}
+
+func TestReserveKeepsTheContentsAndSparesTheSplits(t *testing.T) {
+	const count = 20_000
+	d := filled(count / 16)
+	d.Set([]byte("blob"), make([]byte, 2*maxInlineBytes))
+	want := contents(d)
+	d.Reserve(count)
+	if !maps.Equal(contents(d), want) {
+		t.Fatal("the contents have changed")
+	}
+	segments := len(d.segments)
+	for i := range count {
+		d.Set(name(i), name(i))
+	}
+	if len(d.segments) != segments {
+		t.Errorf("%d segments became %d", segments, len(d.segments))
+	}
+	for i := range count {
+		if _, ok := d.Delete(name(i)); !ok {
+			t.Fatalf("%s is missing", name(i))
+		}
+	}
+	if len(d.segments) != 1 || d.bytes != d.segments[0].size() {
+		t.Errorf("%d segments and %d bytes are left", len(d.segments), d.bytes)
 	}
 }

@@ -38,6 +38,7 @@ type entry struct {
 type large struct {
 	scores *dict.Dict
 	order  tree
+	loan   *Loan // The last one, until a write finds that it has ended.
 }
 
 func newLarge() *large { return &large{scores: dict.New(), order: newTree()} }
@@ -63,6 +64,15 @@ func (l *large) add(member []byte, score float64) { l.addAt(l.rank(member, score
 func (l *large) push(member []byte, score float64) { l.addAt(l.order.count, member, score) }
 
 func (l *large) addAt(rank int, member []byte, score float64) {
+	if l.loan != nil && l.beginWrite() {
+		defer l.loan.mu.Unlock()
+	}
+	e := l.newEntry(member, score)
+	l.insert(rank, member, &e)
+}
+
+// newEntry returns the entry for a member that is absent.
+func (l *large) newEntry(member []byte, score float64) entry {
 	e := entry{score: score, length: uint8(len(member))}
 	copy(e.data[:], member)
 	if len(member) > maxInlineBytes {
@@ -75,11 +85,14 @@ func (l *large) addAt(rank int, member []byte, score float64) {
 		binary.LittleEndian.PutUint64(e.data[prefixBytes:], locator)
 		e.data[serialAt], e.length = serial, byReference
 	}
-	l.insert(rank, member, &e)
+	return e
 }
 
 // move gives another score to a member that now has the score old.
 func (l *large) move(member []byte, old, score float64) {
+	if l.loan != nil && l.beginWrite() {
+		defer l.loan.mu.Unlock()
+	}
 	rank := l.rank(member, old)
 	entries, i := l.order.leaf(rank)
 	e := entries[i]
@@ -90,15 +103,23 @@ func (l *large) move(member []byte, old, score float64) {
 
 func (l *large) insert(rank int, member []byte, e *entry) {
 	var buf [scoreBytes + 1]byte
-	value := binary.LittleEndian.AppendUint64(buf[:0], math.Float64bits(e.score))
-	if e.length == byReference {
-		value = append(value, e.data[serialAt])
-	}
-	l.scores.Set(member, value)
+	l.scores.Set(member, e.appendStored(buf[:0]))
 	l.order.insert(rank, e)
 }
 
+// appendStored appends what the dict holds for the entry's member.
+func (e *entry) appendStored(dst []byte) []byte {
+	dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(e.score))
+	if e.length == byReference {
+		dst = append(dst, e.data[serialAt])
+	}
+	return dst
+}
+
 func (l *large) remove(member []byte) bool {
+	if l.loan != nil && l.beginWrite() {
+		defer l.loan.mu.Unlock()
+	}
 	score, ok := l.score(member)
 	if ok {
 		l.order.remove(l.rank(member, score), 1) // The search may need the member in the dict.
@@ -108,6 +129,9 @@ func (l *large) remove(member []byte) bool {
 }
 
 func (l *large) removeSpan(s Span) {
+	if l.loan != nil && l.beginWrite() {
+		defer l.loan.mu.Unlock()
+	}
 	for it := (&Set{large: l}).Range(s, Ascending); it.Next(); {
 		l.scores.Delete(it.Member())
 	}

@@ -7,3 +7,6 @@ func (t *table) Lend(setAside func(name, stored []byte)) *dict.Loan { return t.f
 
 // LentField decodes an element of a large hash's loan.
 func LentField(name, stored []byte) Field { return decodeField(name, stored) }
+
+// Reserve is [dict.Dict.Reserve].
+func (t *table) Reserve(fields int) { t.fields.Reserve(fields) }
