@@ -13,6 +13,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/catalog"
 	"github.com/kithdb/kith/engine/node/internal/logging"
+	"github.com/kithdb/kith/engine/node/internal/metrics"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/version"
 )
@@ -61,6 +62,7 @@ func start(values *settings.Values, log *slog.Logger, beforeServing func(*comman
 	for _, warning := range values.Warnings() {
 		log.Warn(warning)
 	}
+	fitMaxClients(live, log)
 
 	listeners, err := listenForClients(live, log)
 	if err != nil {
@@ -73,6 +75,9 @@ func start(values *settings.Values, log *slog.Logger, beforeServing func(*comman
 	}
 	if err == nil {
 		err = catalog.Install(server)
+	}
+	if err == nil {
+		err = metrics.Start(server)
 	}
 	n := &Node{server: server, addr: listeners[0].Addr().String(), done: make(chan struct{})}
 	if err != nil {

@@ -101,7 +101,7 @@ func TestExporterScrapesWithoutErrors(t *testing.T) {
 			node, address := start(t), testbed.Host+":"+strconv.Itoa(testbed.FreePort(t))
 			conn := testbed.Connect(t, node.Addr())
 			fillWithEveryType(conn)
-			conn.Do("CONFIG", "SET", "slowlog-log-slower-than", "0", "latency-monitor-threshold", "1")
+			conn.Do("CONFIG", "SET", "slowlog-log-slower-than", "0", "latency-monitor-threshold", "1", "maxclients", "500")
 			conn.Do("SETRANGE", "large", "30000000", "x")
 			conn.Do("LPOP", "string")
 			exporter := spawn(t, testbed.Exporter, "server", "-redis.addr", node.Addr(), "-web.listen-address", address,
@@ -116,7 +116,7 @@ func TestExporterScrapesWithoutErrors(t *testing.T) {
 				`^redis_db_keys_expiring{db="db0"} 100$`, `^redis_commands_total{cmd="set"} 100$`, `^redis_errors_total{err="WRONGTYPE"} 1$`,
 				`^redis_latency_percentiles_usec{cmd="set",quantile="99"} `, `^redis_commands_latencies_usec_count{cmd="set"} 100$`,
 				`^redis_slowlog_length [1-9]`, `^redis_latency_spike_last{event_name="command"} `, `^redis_memory_used_bytes 3\.`,
-				`^redis_config_maxclients 10000$`, `^redis_key_size{db="db0",key="list"} 3$`, `^redis_stream_length{.*} 1$`, `^redis_connected_client_info{`)
+				`^redis_config_maxclients 500$`, `^redis_key_size{db="db0",key="list"} 3$`, `^redis_stream_length{.*} 1$`, `^redis_connected_client_info{`)
 			if name == "cluster" {
 				wantMatches(t, page, `^redis_cluster_slots_ok 16384$`)
 			}
