@@ -1,5 +1,5 @@
 # PKGS narrows test and lint, as in: make test PKGS=./codec/...
-# ARGS goes to the program behind run, bench and differ, as in: make bench ARGS="-rounds 3 mesh"
+# ARGS goes to the program behind run, bench, differ and sim, as in: make bench ARGS="-rounds 3 mesh"
 PKGS ?= ./...
 
 # The linter lives outside go.mod, whose dependencies every user of the library inherits.
@@ -7,7 +7,7 @@ LINT_VERSION := v2.15.0
 LINT_DIR := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/kith-tools/golangci-lint-$(LINT_VERSION)
 LINT := $(LINT_DIR)/golangci-lint
 
-.PHONY: build run test lint bench differ peers
+.PHONY: build run test lint bench differ sim peers
 
 build:
 	CGO_ENABLED=0 go build -o bin/ ./cmd/...
@@ -34,6 +34,11 @@ differ: peers
 	go run ./tools/differ -peer redis-8 -count 1000000 -partial=false $(ARGS)
 	go run ./tools/differ -peer valkey-9 -count 1000000 -partial=false $(ARGS)
 	go run ./tools/differ -peer kith -copies -count 1000000 $(ARGS)
+
+# 100,000 random histories of a cluster under faults; make test runs the first few hundred.
+# ARGS="-from 100001" runs the next lot.
+sim:
+	go test -timeout 0 -count 1 -run TestChaos ./cluster/sim -histories 100000 $(ARGS)
 
 peers:
 	@tools/install-peers

@@ -29,11 +29,20 @@ type scenario struct {
 
 var scenarios = []scenario{
 	{"mesh", "first MEET to full mesh, for a chain of 10 nodes", runMesh},
+	{"failover", "a primary's loss to its replica's first write: killed, frozen and told to stop", runFailover},
+	{"failover-15s", "the same when it is killed at the default node timeout", runDefaultFailover},
 	{"throughput", "SET and GET per second of server CPU, under redis-benchmark", runThroughput},
 	{"append-only", "the same for SET with an append-only file", runAppendOnly},
 	{"snapshot", "the time to load, save and fully sync 5 million keys", runSnapshot},
 	{"overwrite", "peak memory and worst latency while 5 million keys are saved and overwritten", runOverwrite},
 	{"collections", "the same for one collection of a million elements, of each type", runCollections},
+}
+
+// guests are the products that some scenarios run as well as the plan's.
+var guests = map[string][]testbed.Product{"failover": {testbed.Redis8}, "failover-15s": {testbed.Redis8}}
+
+func (p plan) productsOf(s scenario) []testbed.Product {
+	return slices.Concat(p.products, guests[s.name])
 }
 
 // A plan is what the command line asks for.
@@ -61,7 +70,12 @@ func run(args []string) error {
 	defer stop()
 
 	r := report{Started: time.Now().UTC().Truncate(time.Second), Hardware: hardware(), Scale: p.scale}
-	if r.Versions, err = versions(ctx, p.products); err != nil {
+	var products []testbed.Product
+	for _, s := range p.scenarios {
+		products = append(products, p.productsOf(s)...)
+	}
+	slices.Sort(products)
+	if r.Versions, err = versions(ctx, slices.Compact(products)); err != nil {
 		return err
 	}
 	if r.Results, err = p.measure(ctx, os.Stderr); err != nil {
@@ -86,7 +100,7 @@ func parsePlan(args []string) (plan, error) {
 	flags.Usage = func() {
 		fmt.Fprint(flags.Output(), "Usage: make bench ARGS=\"[flags] [scenario...]\"\n\nScenarios, all by default:\n")
 		for _, s := range scenarios {
-			fmt.Fprintf(flags.Output(), "  %-12s%s\n", s.name, s.about)
+			fmt.Fprintf(flags.Output(), "  %-14s%s\n", s.name, s.about)
 		}
 		fmt.Fprint(flags.Output(), "\nFlags:\n")
 		flags.PrintDefaults()
@@ -115,10 +129,11 @@ func parsePlan(args []string) (plan, error) {
 func (p plan) measure(ctx context.Context, progress io.Writer) ([]*result, error) {
 	var all results
 	for _, s := range p.scenarios {
+		products := p.productsOf(s)
 		for round := range p.rounds {
-			for turn := range p.products {
+			for turn := range products {
 				// Whoever went first in one round goes last in the next.
-				product := p.products[(round+turn)%len(p.products)]
+				product := products[(round+turn)%len(products)]
 				fmt.Fprintf(progress, "%s, round %d of %d: %s\n", s.name, round+1, p.rounds, product)
 				samples, err := s.run(ctx, product, p.scale)
 				if ctx.Err() != nil {

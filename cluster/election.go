@@ -176,11 +176,13 @@ func (s *State) takeOffice(saved claim) {
 		return
 	}
 	s.logf(slog.LevelWarn, "took over from node %v, in epoch %d", former, saved.epoch)
+	predecessor := s.predecessorToBe()
 	me.Flags, me.Primary, me.Epoch = me.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, saved.epoch
 	for slot := range saved.slots.All() {
 		s.setOwner(slot, me)
 	}
 	s.election, s.standing, s.disk.durable = election{}, standing{}, saved
 	s.touched()
+	s.seekMandate(predecessor)
 	s.announce(0)
 }

@@ -52,7 +52,7 @@ func (s *State) follow(p *peer) {
 
 // leaveRole ends this node's part in any failover.
 func (s *State) leaveRole() {
-	s.election, s.recovery, s.handover = election{}, recovery{}, handover{pauses: s.handover.pauses}
+	s.election, s.mandate, s.recovery, s.handover = election{}, mandate{}, recovery{}, handover{pauses: s.handover.pauses}
 }
 
 // noteReplacement acts on winner having taken the last slot that loser claimed.

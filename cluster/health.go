@@ -40,11 +40,11 @@ func (s *State) judgeHealth() {
 		}
 		if p.isFailing() {
 			w.anyFailing = true
-		} else if p.isVoter() && (!fenced || !p.refused) {
+		} else if p.isVoter() && (!fenced || !p.refused) && (p == s.myself || p.signals&bus.Lapsed == 0) {
 			reachable++
 		}
 	}
-	minority := reachable < s.majority()
+	minority := reachable < s.majority() || s.mandate.lapsed
 	if w.inMinority && !minority {
 		s.beginRejoin(s.rejoinWait())
 	}

@@ -55,6 +55,9 @@ func (s *State) loadVars(pairs []string) error {
 	}
 	for ; len(pairs) > 0; pairs = pairs[2:] {
 		name := pairs[0]
+		if id, ok := bus.ParseID(pairs[1]); ok && name == predecessorVar {
+			s.mandate = mandate{predecessor: id, since: s.now, lapsed: true}
+		}
 		if name != "currentEpoch" && name != "lastVoteEpoch" {
 			continue
 		}

@@ -56,7 +56,15 @@ func (s *State) nodesConf() (dst []byte) {
 			p.ID[:], p.IP, p.Port, p.BusPort, p.Hostname, p.TLSPort, p.Shard[:])
 		dst = s.appendColumns(dst, p, &n, slots)
 	}
-	return fmt.Appendf(dst, "vars currentEpoch %d lastVoteEpoch %d\n", s.currentEpoch, s.lastVoteEpoch)
+	dst = fmt.Appendf(dst, "vars currentEpoch %d lastVoteEpoch %d", s.currentEpoch, s.lastVoteEpoch)
+	predecessor := s.mandate.predecessor
+	if promoted {
+		predecessor = s.predecessorToBe()
+	}
+	if !predecessor.IsZero() {
+		dst = fmt.Appendf(dst, " %s %s", predecessorVar, predecessor[:])
+	}
+	return append(dst, '\n')
 }
 
 // appendColumns appends the rest of p's line, after its address, with n's role and the given slots.

@@ -42,6 +42,8 @@ type peer struct {
 	reports  []report
 
 	// Elections.
+	recorded     bool // It owns slots, and nodes.conf says so.
+	recognisesUs bool // It has said the same of us since we were elected.
 	votedForUsAt time.Time
 	heir         *peer     // The replica of its that we last voted for,
 	heirAt       time.Time // and when we first did.

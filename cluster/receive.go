@@ -160,8 +160,8 @@ func (s *State) believe(sender *peer, l *link, f *bus.Frame) {
 	switch f.Type {
 	case bus.Ping, bus.Pong, bus.Meet:
 		sender.dialect = dialectOf(f) // The latest decides: a node can restart as another server.
-		sender.signals = h.Signals
 		s.takeRoleAndSlots(sender, l, h)
+		s.takeSignals(sender, h)
 		s.takeExtensions(sender, f.Extensions)
 		s.takeGossip(sender, f.Gossip)
 		if sender.ID == s.myself.Primary {

@@ -25,10 +25,8 @@ func (s *State) takeRoleAndSlots(sender *peer, l *link, h *bus.Header) {
 		s.takeReplicaRole(sender, h)
 		return
 	}
-	// A replica's claim below its primary's epoch is from before a failover. The two links to a
-	// node are not ordered with each other, so it can arrive after the news of it.
-	former, granted := s.member(sender.Primary), false
-	if former == nil || h.ConfigEpoch >= former.Epoch || *h.Slots == (bus.SlotSet{}) {
+	granted := false
+	if !s.predatesFailover(sender, h) {
 		s.promote(sender, h.ConfigEpoch)
 		granted = s.takeClaim(sender, h.ConfigEpoch, h.Slots)
 		s.resolveCollision(sender, h.ConfigEpoch)
@@ -36,6 +34,19 @@ func (s *State) takeRoleAndSlots(sender *peer, l *link, h *bus.Header) {
 	if !granted {
 		s.correctClaim(sender, l, h.ConfigEpoch, h.Slots)
 	}
+}
+
+// predatesFailover reports whether a replica claims slots that its primary holds under a higher
+// epoch. The two links to a node are not ordered with each other, so an old claim can arrive after
+// the news that replaced it.
+func (s *State) predatesFailover(sender *peer, h *bus.Header) bool {
+	primary := s.member(sender.Primary)
+	if primary == nil || h.ConfigEpoch >= primary.Epoch {
+		return false
+	}
+	uncontested, held := *h.Slots, s.claimOf(primary)
+	subtract(&uncontested, &held.slots)
+	return uncontested != *h.Slots
 }
 
 // promote records that p is a primary whose epoch is at least the given one.

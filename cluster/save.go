@@ -32,6 +32,7 @@ type checkpoint struct {
 	votes []vote
 	// inherited, unless nil, is what this replica may claim for having won an election.
 	inherited *claim
+	voters    []*peer // Those that the file lists as such for the first time.
 }
 
 // release stops claiming slot. Giving up is safe to announce before it is saved.
@@ -59,7 +60,7 @@ func (s *State) Unsaved() []byte {
 func (s *State) saveIfDue() {
 	d := &s.disk
 	if d.writing == nil && d.saveAt.fire(s.now) {
-		d.writing = &checkpoint{claim: s.claimOf(s.myself), votes: d.unsavedVotes}
+		d.writing = &checkpoint{claim: s.claimOf(s.myself), votes: d.unsavedVotes, voters: s.unrecordedVoters()}
 		if c, ok := s.inheritance(); ok {
 			d.writing.inherited = &c
 		}
@@ -89,6 +90,7 @@ func (s *State) Saved(now time.Time, err error) {
 			s.announce(idleEpochDelay)
 		}
 	}
+	s.record(saved.voters)
 	if saved.inherited != nil {
 		s.takeOffice(*saved.inherited)
 	}

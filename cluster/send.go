@@ -49,6 +49,9 @@ func (s *State) newHeartbeat(l *link, t bus.Type, d dialect, about []*peer) *bus
 	f.Extensions = s.appendExtensions(f.Extensions, d)
 	if l.peer != nil {
 		l.peer.announced = s.news.revision
+		if l.peer.recorded {
+			f.Header.Signals |= bus.Recognised
+		}
 	}
 	return f
 }

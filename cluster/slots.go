@@ -46,6 +46,7 @@ func (s *State) setOwner(slot uint16, p *peer) {
 	if old != nil {
 		old.owned.Remove(slot)
 		if old.Slots--; old.Slots == 0 {
+			old.recorded = false
 			s.voters--
 		}
 	}

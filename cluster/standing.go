@@ -63,7 +63,7 @@ func (s *State) reviewStanding() {
 		signals = bus.Replaceable
 		s.standing.replaceableUntil = s.now.Add(s.cfg.NodeTimeout)
 	}
-	if signals != me.signals {
+	if signals |= s.mandate.signals(); signals != me.signals {
 		me.signals = signals
 		s.announce(0)
 	}

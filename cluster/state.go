@@ -41,6 +41,7 @@ type State struct {
 	progress Progress
 	standing standing
 	election election
+	mandate  mandate
 	handover handover
 	recovery recovery
 	orphans  orphanWatch
@@ -124,6 +125,7 @@ func (s *State) Flush(now time.Time, out *Effects) {
 		s.tend()
 	}
 	s.tendRecovery()
+	s.tendMandate()
 	s.judgeHealth()
 	s.tendOrphans()
 	s.reviewStanding()

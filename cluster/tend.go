@@ -48,11 +48,11 @@ func (s *State) suspicionTime(p *peer) time.Time {
 	return later(p.heardAt.Add(timeout), p.pingSent.Add(timeout/2))
 }
 
-// needsPing reports whether to ping p at this beat. Each end pings at every other beat. Voters,
-// whose silence starts a failover, also see to it that they hear each other at every beat.
+// needsPing reports whether to ping p at this beat. Voters, whose silence starts a failover, ping
+// each other at every beat, and the rest at every other one.
 func (s *State) needsPing(p *peer) bool {
-	halfBeat := s.cfg.NodeTimeout / beatsPerTimeout / 2
-	return s.now.Sub(p.pongAt) >= 3*halfBeat || p.isVoter() && s.myself.isVoter() && s.now.Sub(p.heardAt) >= halfBeat
+	beat := s.cfg.NodeTimeout / beatsPerTimeout
+	return p.isVoter() && s.myself.isVoter() || s.now.Sub(p.pongAt) >= beat+beat/2
 }
 
 // noticeStall deals with this node having been frozen. The others' silence meanwhile says nothing

@@ -44,6 +44,8 @@ func (s *State) objection(candidate *peer, h *bus.Header) string {
 		return "that epoch is over"
 	case h.CurrentEpoch <= s.lastVoteEpoch:
 		return "we have voted in that epoch"
+	case !s.mandate.predecessor.IsZero():
+		return "our own election is not yet confirmed"
 	case primary == nil:
 		return "it is not the replica of a node that we know"
 	case !primary.has(bus.FlagFailed) && h.MessageFlags&bus.ForceAck == 0:

@@ -1,9 +1,11 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
@@ -17,15 +19,46 @@ func nameOf(id bus.ID) string {
 	return "new"
 }
 
+func (s *Sim) show(aspect string) (string, error) {
+	switch describe := describer(aspect); {
+	case describe != nil:
+		return s.grouped(func(n *node) string { return describe(n.view) }), nil
+	case aspect == "data":
+		return s.grouped(func(n *node) string { return fmt.Sprint(n.data.log.offset(), " writes") }), nil
+	case aspect == "writers":
+		return s.describeWriters(), nil
+	}
+	return "", errUsage
+}
+
+// describeWriters rounds up, so that a story need not depend on the seed.
+func (s *Sim) describeWriters() string {
+	var names []string
+	for _, n := range s.nodes {
+		if n.acceptsWrites() {
+			names = append(names, n.name)
+		}
+	}
+	text := "writable: " + cmp.Or(strings.Join(names, " "), "none")
+	var longest time.Duration
+	for _, w := range s.checks.writers {
+		longest = max(longest, w.overlapped)
+	}
+	if step := nodeTimeout / 4; longest > 0 {
+		text += fmt.Sprintf(" (two at once for up to %v)", longest.Truncate(step)+step)
+	}
+	return text + "\n"
+}
+
 // grouped returns a line for each distinct description of the running nodes, after their names.
-func (s *Sim) grouped(describe func(*cluster.View) string) string {
+func (s *Sim) grouped(describe func(*node) string) string {
 	var texts []string
 	names := map[string][]string{}
 	for _, n := range s.nodes {
 		if n.state == nil {
 			continue
 		}
-		text := describe(n.state.View())
+		text := describe(n)
 		if names[text] == nil {
 			texts = append(texts, text)
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -13,31 +14,50 @@ import (
 )
 
 // Exec runs a script, one command a line, and returns what it printed. It stops at a command that
-// fails and at a broken promise. Time passes only in run and form. Names are lowercase letters
-// and digits. The node timeout is 2 s, and a packet takes about 1 ms.
+// fails and at a broken promise. Time passes only in run, form, replicas and settle. Names are
+// lowercase letters and digits. The node timeout is 2 s, a packet takes about 1 ms and a save 4 ms.
 //
 //	start a b ...       new nodes, each alone
+//	slots 20            form clusters with only so many slots, which need not cover them all
 //	form a b ...        new nodes that share the slots evenly, under epochs 1, 2 ..., and have met
+//	replicas a1:a ...   new nodes that have joined, and are in step with their primaries
+//	traffic             from now on, clients write to every node that lets them
 //	run 10ms            let time pass
+//	settle              end every fault, and wait for all nodes to agree
 //	show members        what each node believes: members, slots, open, addresses or health
+//	show data           how many writes each node holds
+//	show writers        who accepts writes, and the longest that two ever did for one slot
 //	log                 the warnings and published messages since the last log
 //
-//	meet a b            CLUSTER MEET on a; likewise forget a b
-//	addslots a 0-9      CLUSTER ADDSLOTSRANGE on a; likewise delslots
+//	meet a b            CLUSTER MEET on a; likewise forget a b and replicate a b
+//	failover a [force|takeover]
+//	addslots a 0-9      CLUSTER ADDSLOTSRANGE on a; likewise delslots; seize does both, and bumps
 //	setslot a 5 node b  CLUSTER SETSLOT on a; likewise migrating b, importing b and stable
 //	bump a              CLUSTER BUMPEPOCH
 //	reset a [hard]      CLUSTER RESET
+//	set a validity 5s   CONFIG SET; likewise no-failover, fast-failover and migration, to yes or no
 //	publish a news hi   PUBLISH
+//	write a 3           so many writes
+//	save a              SAVE: what a restart will find
+//	stop a              SHUTDOWN
+//	try ...             any of these, which the node may refuse
 //
-//	crash a             kill the process
+//	crash a [after 3]   kill the process, now or once it has carried out so many more effects
 //	restart a           start it again from its disk, killing it first if need be
 //	move a              the same, at a new address
 //	wipe a              the same, with an empty disk
-//	disk a broken|fine  make saves fail, or succeed again
+//	freeze a            SIGSTOP; thaw a is SIGCONT
+//	disk a broken       make saves broken, flaky, slow, lying or fine
+//	drift a -5%         make its clock slow or fast
+//	lag a on|off        stall its replication
+//
 //	cut a b             hold back the packets from a to b
-//	isolate a           hold back all packets from and to a
-//	heal                release them all
+//	isolate a           hold back all packets from and to a; mute and deafen do one direction
+//	split a b ...       hold back those between these nodes and the rest
+//	delay a 100ms       slow those from and to a
 //	sever a b           reset the connections between a and b
+//	reject a b          the same, and refuse new ones; firewall a does so between a and all
+//	heal                mend the network
 func (s *Sim) Exec(script string) (string, error) {
 	var printed strings.Builder
 	for line := range strings.Lines(script) {
@@ -57,37 +77,57 @@ func (s *Sim) Exec(script string) (string, error) {
 var errUsage = errors.New("no such command, or wrong arguments")
 
 func (s *Sim) command(verb string, args []string) (string, error) {
+	s.feedReplicas()
+	defer s.relinkSoon()
+	defer s.checkWriters()
 	switch {
 	case verb == "start":
 		return "", s.start(args)
 	case verb == "form":
 		return "", s.form(args)
+	case verb == "replicas":
+		return "", s.addReplicas(args)
+	case verb == "settle":
+		return "", s.settle()
 	case verb == "heal":
 		s.heal()
+		return "", nil
+	case verb == "traffic":
+		s.writing = true
 		return "", nil
 	case verb == "log":
 		return s.takeJournal(), nil
 	case len(args) == 0:
 		return "", errUsage
+	case verb == "slots":
+		slots, err := strconv.ParseUint(args[0], 10, 14)
+		s.slots = int(slots)
+		return "", err
 	case verb == "run":
 		d, err := time.ParseDuration(args[0])
 		s.run(d)
 		return "", err
-	case verb == "show" && describer(args[0]) != nil:
-		return s.grouped(describer(args[0])), nil
-	}
-	n := s.node(args[0])
-	if n == nil {
+	case verb == "show":
+		return s.show(args[0])
+	case verb == "try":
+		if _, err := s.command(args[0], args[1:]); errors.Is(err, errUsage) {
+			return "", err
+		}
+		return "", nil
+	case s.node(args[0]) == nil:
 		return "", errUsage
 	}
-	if err := n.fault(verb, args[1:]); !errors.Is(err, errUsage) {
-		return "", err
+	return "", s.node(args[0]).command(verb, args[1:])
+}
+
+func (n *node) command(verb string, args []string) error {
+	err := n.fault(verb, args)
+	if !errors.Is(err, errUsage) {
+		return err
 	}
-	if n.state == nil {
-		return "", errors.New("the node is down")
-	}
-	defer n.flush()
-	return "", n.operate(verb, args[1:])
+	err = errors.New("the node is down or frozen")
+	n.handle(func(now time.Time) { err = n.operate(now, verb, args) })
+	return err
 }
 
 // node returns the node with the given name, or nil.
@@ -104,12 +144,21 @@ func (s *Sim) start(names []string) error {
 			return errUsage
 		}
 		number := len(s.nodes) + 1
-		n := &node{sim: s, name: name, ip: netip.AddrFrom4([4]byte{10, 0, byte(number >> 8), byte(number)})}
+		n := &node{
+			sim: s, name: name, index: len(s.nodes), ip: netip.AddrFrom4([4]byte{10, 0, byte(number >> 8), byte(number)}),
+			diskState: fine, record: record{vouched: map[bus.ID]bool{}},
+			config: cluster.Config{
+				NodeTimeout: nodeTimeout, BanTime: time.Minute, RequireFullCoverage: s.slots == bus.Slots,
+				FastFailover: true, ReplicaValidity: 10 * nodeTimeout, ManualTimeout: manualTimeout,
+				ReplicaMigration: true, MigrationBarrier: 1,
+				Address: cluster.Address{Port: clientPort, BusPort: busPort},
+			},
+		}
+		s.nodes = append(s.nodes, n)
 		n.disk = fmt.Appendf(nil, "%s :0@0 myself,master - 0 0 0 connected\n", idOf(name))
 		if err := n.start(); err != nil {
 			return err
 		}
-		s.nodes = append(s.nodes, n)
 	}
 	return nil
 }
@@ -119,21 +168,33 @@ func (s *Sim) form(names []string) error {
 		return err
 	}
 	for i, name := range names {
-		n := s.node(name)
-		share := fmt.Sprintf("%d-%d", i*bus.Slots/len(names), (i+1)*bus.Slots/len(names)-1)
-		err := errors.Join(n.state.SetEpoch(s.now, uint64(i+1)), n.operate("addslots", []string{share}))
-		if err != nil {
+		n, first := s.node(name), i*s.slots/len(names)
+		s.checks.writers = append(s.checks.writers, writers{slot: uint16(first)})
+		share := fmt.Sprintf("%d-%d", first, (i+1)*s.slots/len(names)-1)
+		if err := errors.Join(n.state.SetEpoch(n.now(), uint64(i+1)), n.command("addslots", []string{share})); err != nil {
 			return err
 		}
-		n.flush()
 	}
 	s.run(10 * diskLatency)
 	for _, name := range names[min(1, len(names)):] {
-		if _, err := s.command("meet", []string{name, names[0]}); err != nil {
+		if err := s.node(name).command("meet", names[:1]); err != nil {
 			return err
 		}
 	}
 	s.run(nodeTimeout)
+	return nil
+}
+
+// addReplicas adds one at a time. Two that were primaries together would collide at epoch zero, which
+// would make a story's epochs depend on the seed.
+func (s *Sim) addReplicas(pairs []string) error {
+	for _, pair := range pairs {
+		name, primary, _ := strings.Cut(pair, ":")
+		if _, err := s.Exec(fmt.Sprintf("start %s\nmeet %[1]s %s\nrun 30ms\nreplicate %[1]s %[2]s\nrun 10ms", name, primary)); err != nil {
+			return err
+		}
+	}
+	s.run(nodeTimeout / 8)
 	return nil
 }
 
@@ -147,79 +208,4 @@ func (s *Sim) takeJournal() string {
 	}
 	s.journal = nil
 	return text
-}
-
-// fault does something to a node's machine or network.
-func (n *node) fault(verb string, args []string) error {
-	s, arg := n.sim, strings.Join(args, " ")
-	switch other := s.node(arg); {
-	case verb == "crash":
-		n.crash()
-	case verb == "restart", verb == "move", verb == "wipe":
-		n.crash()
-		if ip := n.ip.As4(); verb == "move" {
-			ip[1]++
-			n.ip = netip.AddrFrom4(ip)
-		} else if verb == "wipe" {
-			n.disk = nil
-		}
-		return n.start()
-	case verb == "disk" && (arg == "broken" || arg == "fine"):
-		n.diskBroken = arg == "broken"
-	case verb == "isolate":
-		for _, other := range s.nodes {
-			s.cuts[route{n, other}], s.cuts[route{other, n}] = true, true
-		}
-	case verb == "cut" && other != nil:
-		s.cuts[route{n, other}] = true
-	case verb == "sever" && other != nil:
-		sever(n, other)
-	default:
-		return errUsage
-	}
-	return nil
-}
-
-// operate runs an operator's command on a node.
-func (n *node) operate(verb string, args []string) error {
-	s, arg := n.sim, strings.Join(args, " ")
-	switch other := s.node(arg); {
-	case verb == "meet" && other != nil:
-		s.checks.named[route{n, other}] = true
-		return n.state.Meet(s.now, other.ip, clientPort, busPort)
-	case verb == "forget" && other != nil:
-		id, _ := bus.ParseID(idOf(arg))
-		return n.state.Forget(s.now, id)
-	case verb == "addslots", verb == "delslots":
-		slots, err := parseSlots(arg)
-		if err != nil {
-			return err
-		} else if verb == "addslots" {
-			return n.state.AddSlots(s.now, slots)
-		}
-		return n.state.DeleteSlots(s.now, slots)
-	case verb == "setslot":
-		return n.setSlot(args)
-	case verb == "bump":
-		n.state.BumpEpoch(s.now)
-	case verb == "reset":
-		n.state.Reset(s.now, arg == "hard")
-	case verb == "publish" && len(args) == 2:
-		n.state.Publish(s.now, cluster.Message{Channel: []byte(args[0]), Payload: []byte(args[1])})
-	default:
-		return errUsage
-	}
-	return nil
-}
-
-func parseSlots(text string) (*bus.SlotSet, error) {
-	var first, last uint16
-	if _, err := fmt.Sscanf(text, "%d-%d", &first, &last); err != nil || last >= bus.Slots {
-		return nil, errUsage
-	}
-	slots := new(bus.SlotSet)
-	for slot := first; slot <= last; slot++ {
-		slots.Add(slot)
-	}
-	return slots, nil
 }

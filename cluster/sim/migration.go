@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
 )
 
-func (n *node) setSlot(args []string) error {
+func (n *node) setSlot(now time.Time, args []string) error {
 	if len(args) < 2 {
 		return errUsage
 	}
@@ -18,7 +19,7 @@ func (n *node) setSlot(args []string) error {
 	if err != nil {
 		return errUsage
 	}
-	now, slot := n.sim.now, uint16(number)
+	slot := uint16(number)
 	other, _ := bus.ParseID(idOf(args[len(args)-1]))
 	switch args[1] {
 	case "migrating", "importing":

@@ -8,45 +8,81 @@ import (
 	"github.com/kithdb/kith/cluster"
 )
 
-// latency is the mean time that a packet takes, one way.
+// latency is the mean time that a packet takes, one way, unless it is delayed.
 const latency = time.Millisecond
 
 // A route is one direction between two nodes.
 type route struct{ from, to *node }
 
+// A path is the condition of a route.
+type path struct {
+	cut      bool // Packets are held back.
+	rejected bool // A firewall refuses connections.
+	delay    time.Duration
+}
+
+func (r route) path() *path {
+	if missing := r.to.index + 1 - len(r.from.paths); missing > 0 {
+		r.from.paths = append(r.from.paths, make([]path, missing)...)
+	}
+	return &r.from.paths[r.to.index]
+}
+
 // A pipe is one direction of a TCP connection. Packets arrive in order, and a cut holds them back
 // until it heals, as retransmission would.
 type pipe struct {
 	route
-	packets []func()
-	last    time.Time // When the last of them is due.
-	overdue int       // How many are held back.
+	packets []packet
+	last    instant // When the last of them is due.
+	overdue int     // How many are held back.
+	onDue   func()
 }
 
-func (s *Sim) transmit(p *pipe, arrive func()) {
-	p.packets = append(p.packets, arrive)
+// A packet is a frame for an end, or else something that TCP does.
+type packet struct {
+	frame  []byte
+	to     *end
+	arrive func()
+}
+
+func (s *Sim) transmit(p *pipe, arrive func()) { s.enqueue(p, packet{arrive: arrive}) }
+
+func (s *Sim) enqueue(p *pipe, next packet) {
+	p.packets = append(p.packets, next)
 	s.scheduleArrival(p)
 }
 
 func (s *Sim) scheduleArrival(p *pipe) {
-	if due := s.now.Add(s.around(latency)); due.After(p.last) {
-		p.last = due
+	if p.onDue == nil {
+		p.onDue = func() { s.deliver(p) }
 	}
-	s.at(p.last, func() {
-		if s.cuts[p.route] {
-			if p.overdue++; p.overdue == 1 {
-				s.stalled = append(s.stalled, p)
-			}
-			return
+	p.last = max(p.last, s.now+s.around(latency+p.path().delay))
+	s.at(p.last, p.onDue)
+}
+
+func (s *Sim) deliver(p *pipe) {
+	if p.path().cut {
+		if p.overdue++; p.overdue == 1 {
+			s.stalled = append(s.stalled, p)
 		}
-		arrive := p.packets[0]
-		p.packets = p.packets[1:]
-		arrive()
-	})
+		return
+	}
+	next := p.packets[0]
+	p.packets = slices.Delete(p.packets, 0, 1)
+	switch {
+	case next.arrive != nil:
+		next.arrive()
+	case p.to.frozen:
+		p.to.whenAwake(func() { next.to.receive(next.frame) })
+	default:
+		next.to.receive(next.frame)
+	}
 }
 
 func (s *Sim) heal() {
-	clear(s.cuts)
+	for _, n := range s.nodes {
+		clear(n.paths)
+	}
 	for _, p := range s.stalled {
 		for ; p.overdue > 0; p.overdue-- {
 			s.scheduleArrival(p)
@@ -63,7 +99,16 @@ type end struct {
 	other *end // Nil until the connection is accepted.
 }
 
-func (e *end) isOpen() bool { return e.node.state != nil && e.node.ends[e.id] == e }
+func (e *end) isOpen() bool { return e.node.ends[e.id] == e }
+
+// report passes an event to the node once it is awake, if the end is still open then.
+func (e *end) report(event func(now time.Time)) {
+	e.node.whenAwake(func() {
+		if e.isOpen() {
+			e.node.handle(event)
+		}
+	})
+}
 
 func (n *node) dial(d cluster.Dial) {
 	s := n.sim
@@ -80,15 +125,21 @@ func (n *node) dial(d cluster.Dial) {
 	// TCP's three-way handshake: the caller is connected before the callee accepts.
 	s.transmit(&caller.out, func() {
 		listening := callee.node.state
+		refused := listening == nil || caller.out.path().rejected
 		s.transmit(&callee.out, func() {
-			if listening == nil {
-				caller.broken()
-			} else if caller.isOpen() {
-				caller.other, callee.other = callee, caller
-				s.transmit(&caller.out, func() { callee.accept(listening) })
-				n.state.Connected(s.now, caller.id)
-				n.flush()
+			if refused {
+				caller.report(func(now time.Time) {
+					caller.close()
+					n.record.refusedAt = s.now
+					n.state.Refused(now, caller.id)
+				})
+				return
 			}
+			caller.report(func(now time.Time) {
+				caller.other, callee.other = callee, caller
+				s.transmit(&caller.out, func() { callee.node.whenAwake(func() { callee.accept(listening) }) })
+				n.state.Connected(now, caller.id)
+			})
 		})
 	})
 }
@@ -99,26 +150,36 @@ func (e *end) accept(listening *cluster.State) {
 		n.sim.transmit(&e.out, e.other.broken)
 		return
 	}
-	e.id = n.state.Accept(n.sim.now, n.ip, e.other.node.ip)
-	n.ends[e.id] = e
-	n.flush()
+	n.handle(func(now time.Time) {
+		e.id = n.state.Accept(now, n.ip, e.other.node.ip)
+		n.ends[e.id] = e
+	})
 }
 
 func (e *end) send(frame []byte) {
-	s, to := e.node.sim, e.other
-	if to == nil {
+	s := e.node.sim
+	if e.other == nil {
 		s.failf("%s sent on a link that is not connected", e.node.name)
 		return
 	}
 	s.traffic.frames++
 	s.traffic.bytes += len(frame)
-	s.check(e.out.route, frame)
-	s.transmit(&e.out, func() {
-		if to.isOpen() {
-			to.node.state.Receive(s.now, to.id, frame)
-			to.node.flush()
-		}
-	})
+	s.checkFrame(e.out.route, frame)
+
+	var buffer []byte
+	if last := len(s.buffers) - 1; last >= 0 {
+		buffer, s.buffers = s.buffers[last], s.buffers[:last]
+	}
+	s.enqueue(&e.out, packet{frame: append(buffer, frame...), to: e.other})
+}
+
+func (e *end) receive(frame []byte) {
+	n := e.node
+	if e.isOpen() {
+		n.noteVouchers(e.other.node, frame)
+		n.handle(func(now time.Time) { n.state.Receive(now, e.id, frame) })
+	}
+	n.sim.buffers = append(n.sim.buffers, frame[:0])
 }
 
 // close closes this end. The other finds out after what was sent before.
@@ -131,16 +192,18 @@ func (e *end) close() {
 
 // broken tells the node that its connection is gone.
 func (e *end) broken() {
-	if e.isOpen() {
+	e.report(func(now time.Time) {
 		e.close()
-		e.node.state.Closed(e.node.sim.now, e.id)
-		e.node.flush()
-	}
+		e.node.state.Closed(now, e.id)
+	})
 }
 
 // sever resets every connection between two nodes at once. What is in flight is lost.
 func sever(a, b *node) {
 	for _, r := range []route{{a, b}, {b, a}} {
+		if r.from.data.source == r.to {
+			r.from.data.source = nil
+		}
 		for _, e := range r.from.sortedEnds() {
 			if e.out.route == r {
 				e.broken()

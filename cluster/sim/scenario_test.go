@@ -10,15 +10,16 @@ import (
 )
 
 var (
-	rewrite  = flag.Bool("rewrite", false, "replace the scenarios' expected output with what they print")
-	onlySeed = flag.Uint64("seed", 0, "run only this seed")
-	effort   = flag.Uint64("effort", 1, "run this many times as many seeds")
+	rewrite   = flag.Bool("rewrite", false, "replace the scenarios' expected output with what they print")
+	onlySeed  = flag.Uint64("seed", 0, "run only this seed")
+	firstSeed = flag.Uint64("from", 1, "start at this seed")
+	effort    = flag.Uint64("effort", 1, "run this many times as many seeds")
 )
 
 // forSeeds runs test on a new world for each of n seeds, or for the one that -seed names.
 func forSeeds(t *testing.T, n uint64, test func(*Sim)) {
 	t.Helper()
-	first, last := uint64(1), n**effort
+	first, last := *firstSeed, *firstSeed-1+n**effort
 	if *onlySeed != 0 {
 		first, last = *onlySeed, *onlySeed
 	}

@@ -5,9 +5,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 )
 
 func startNodes(t *testing.T, s *Sim, n int) (names []string) {
@@ -121,96 +118,5 @@ func TestAnIdleNodeSleeps(t *testing.T) {
 	}
 	if got := s.node("a").wakeUps; got > 6*timeouts {
 		t.Errorf("a member woke %d times in %d node timeouts", got, timeouts)
-	}
-}
-
-// stir applies random faults and commands to a cluster, and returns the script that it ran.
-func stir(t *testing.T, s *Sim, names []string) string {
-	t.Helper()
-	var script strings.Builder
-	for range 30 {
-		a, b := names[s.rand.IntN(len(names))], names[s.rand.IntN(len(names))]
-		slot := s.rand.IntN(8)
-		steps := []string{
-			"restart " + a, "crash " + a, "isolate " + a, "cut " + a + " " + b, "sever " + a + " " + b,
-			"heal", "heal", "disk " + a + " broken", "disk " + a + " fine",
-		}
-		if s.node(a).state != nil {
-			steps = append(steps, "bump "+a, "meet "+a+" "+b)
-			if v := s.node(a).state.View(); v.Owner(uint16(slot)) != nil && v.Owner(uint16(slot)) != v.Myself() { // Seize it.
-				steps = append(steps, fmt.Sprintf("delslots %s %d-%d\naddslots %[1]s %[2]d-%[3]d\nbump %[1]s", a, slot, slot))
-			}
-		}
-		step := fmt.Sprintf("%s\nrun %v\n", steps[s.rand.IntN(len(steps))], time.Duration(1<<s.rand.IntN(13))*time.Millisecond)
-		script.WriteString(step)
-		exec(t, s, "%s", step)
-	}
-	return script.String()
-}
-
-func TestAfterFaultsAllAgree(t *testing.T) {
-	names := []string{"a", "b", "c", "d", "e"}
-	forSeeds(t, 12, func(s *Sim) {
-		exec(t, s, "form a b c d e")
-		script := stir(t, s, names)
-		for _, n := range s.nodes {
-			exec(t, s, "heal\ndisk %s fine", n.name)
-			if n.state == nil {
-				exec(t, s, "restart %s", n.name)
-			}
-		}
-		s.run(8 * nodeTimeout)
-		wantMesh(t, s, names)
-
-		// A seized slot is lost for good if the node crashes before saving it, but that leaves it
-		// with its old owner, so the cluster is whole.
-		if got := exec(t, s, "show slots\nshow health"); strings.Count(got, "\n") != 2 || !strings.HasSuffix(got, ": up\n") {
-			t.Fatalf("%s----\n%s", script, got)
-		}
-		epochs := map[uint64]*cluster.Node{}
-		for n := range s.nodes[0].state.View().Nodes() {
-			if other := epochs[n.Epoch]; other != nil {
-				t.Fatalf("%s and %s share epoch %d", nameOf(n.ID), nameOf(other.ID), n.Epoch)
-			}
-			epochs[n.Epoch] = n
-		}
-	})
-}
-
-func TestASeedReplays(t *testing.T) {
-	history := func(seed uint64) string {
-		s := New(seed)
-		exec(t, s, "form a b c")
-		return stir(t, s, []string{"a", "b", "c"}) + exec(t, s, "log\nshow slots") + fmt.Sprint(s.traffic, s.scheduled)
-	}
-	if first := history(7); first != history(7) || first == history(8) {
-		t.Error("a history must depend on its seed, and on nothing else")
-	}
-}
-
-func TestTheChecksCanFail(t *testing.T) {
-	for want, sabotage := range map[string]func(*Sim){
-		"no operator named": func(s *Sim) {
-			a := s.node("a")
-			_ = a.state.Meet(s.now, s.node("b").ip, clientPort, busPort)
-			a.flush()
-		},
-		"went back from epoch": func(s *Sim) {
-			stale := s.node("a").disk
-			exec(t, s, "bump a\nrun 1s\ncrash a")
-			s.node("a").disk = stale
-			exec(t, s, "restart a")
-		},
-		"gossiped about": func(s *Sim) {
-			f := bus.Frame{Type: bus.Ping, Gossip: []bus.Gossip{{Flags: bus.FlagMyself}}}
-			s.node("a").sortedEnds()[0].send(f.Append(nil))
-		},
-	} {
-		s := New(1)
-		exec(t, s, "form a c\nstart b")
-		sabotage(s)
-		if _, err := s.Exec("run 1s"); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
 	}
 }

@@ -94,7 +94,7 @@ func (h *Header) decode(b []byte) {
 		ClusterDown:   b[atState] != 0,
 	}
 	if string(b[atKithMarker:atKithVersion]) == kithMarker {
-		h.KithVersion, h.Signals = b[atKithVersion], Signals(b[atSignals])
+		h.KithVersion, h.Signals = b[atKithVersion], Signals(be.Uint16(b[atSignals:]))
 	}
 }
 

@@ -75,7 +75,8 @@ func (h *Header) encode(b []byte) {
 	}
 	if h.KithVersion != 0 {
 		copy(b[atKithMarker:], kithMarker)
-		b[atKithVersion], b[atSignals] = h.KithVersion, byte(h.Signals)
+		b[atKithVersion] = h.KithVersion
+		be.PutUint16(b[atSignals:], uint16(h.Signals))
 	}
 }
 

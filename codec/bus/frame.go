@@ -137,7 +137,7 @@ const (
 )
 
 // Signals are what a Kith node says about its part in a failover.
-type Signals uint8
+type Signals uint16
 
 // The signals.
 const (
@@ -148,4 +148,7 @@ const (
 	Replaceable                     // A primary that may be suspected as soon as it refuses connections.
 	Behind                          // A primary that has restarted, and may have less data than its replicas.
 	TakeOver                        // A primary that asks the receiver to begin a manual failover.
+	Unconfirmed                     // A primary whose election is not yet known to a majority.
+	Lapsed                          // One that has been so for too long to count toward majorities.
+	Recognised                      // The sender's nodes.conf lists the receiver as an owner of slots.
 )

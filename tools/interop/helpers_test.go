@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -129,16 +128,7 @@ func wantRouting(t *testing.T, owners ...*server) {
 func addReplica(t *testing.T, primary *server, cluster ...*server) *server {
 	t.Helper()
 	replica := start(t, primary.Product)[0]
-	do(t, primary, "CONFIG SET repl-diskless-sync-delay 0")
-	for _, node := range cluster {
-		must(t, node.Meet(replica))
-	}
-	awaitMesh(t, append(slices.Clone(cluster), replica)...)
-	do(t, replica, "CLUSTER REPLICATE %s", idOf(t, primary))
-	await(t, replica, "INFO replication", "master_link_status:up")
-	for _, node := range cluster {
-		await(t, node, "CLUSTER NODES", "^%s .* slave %s", idOf(t, replica), idOf(t, primary))
-	}
+	must(t, testbed.AddReplica(t.Context(), replica, primary, cluster...))
 	return replica
 }
 
