@@ -91,11 +91,19 @@ func (w *waiter) join(i *interest) {
 
 // Unblock ends a client's wait with an error, or as if its time had run out if err is nil. It
 // reports whether the client was waiting. It is for a command whose scope is AnySlot.
-func (c *Call) Unblock(cl *Client, err error) (waiting bool) {
+func (c *Call) Unblock(cl *Client, err error) bool {
 	w := cl.waiter.Load()
 	if w == nil {
 		return cl.interruptAwait(err)
 	}
+	if c.Store.Reserved() {
+		c.postpone(func(c *Call) { c.endWait(w, err) })
+		return true
+	}
+	return c.endWait(w, err)
+}
+
+func (c *Call) endWait(w *waiter, err error) (waiting bool) {
 	c.Store.With(func() {
 		if waiting = !w.done; waiting {
 			c.interrupt(w, err)

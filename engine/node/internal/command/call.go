@@ -33,6 +33,11 @@ type Call struct {
 	replaying     bool // This is the Call of Replayers.
 	retrying      *waiter
 
+	// A loop's Call has an understudy, whose own Call has it for a role, and runs the scripts.
+	understudy, role *understudy
+	script           *Script // The one whose commands are being run.
+	wasFull          bool    // Memory was over the limit when the understudy took the request.
+
 	plan       plan
 	effects    effects
 	readySlots []uint16 // Where this loop has left blocked clients to be served.
@@ -51,7 +56,7 @@ func (c *Call) Select(db int) { c.db, c.Client.db = db, db }
 // Now returns the time in Unix milliseconds. It stands still during a command or a transaction.
 func (c *Call) Now() int64 { return c.Store.Now() }
 
-// InTransaction reports whether EXEC is running the command.
+// InTransaction reports whether EXEC or a script is running the command.
 func (c *Call) InTransaction() bool { return c.inTransaction }
 
 // Read looks up a key to read. It may not exist; if it does, it must have this type.

@@ -55,7 +55,9 @@ func (s *Server) Open(conn *engine.Conn) engine.Session {
 
 // Close implements [engine.Session].
 func (cl *Client) Close() {
-	cl.gone.Store(true)
+	if cl.gone.Store(true); cl.closeLater() {
+		return
+	}
 	cl.outsideBatch(func(c *Call) {
 		c.Unblock(cl, nil)
 		cl.forgetWaiter()
@@ -104,7 +106,7 @@ func (cl *Client) SetRESP3(resp3 bool) {
 
 // FlushMessages puts waiting messages ahead of the reply, unless that would be inside EXEC's.
 func (cl *Client) FlushMessages() {
-	if !cl.call.inTransaction {
+	if !cl.running().inTransaction {
 		cl.Conn.WritePushes()
 	}
 }

@@ -23,10 +23,11 @@ type step struct {
 
 // A plan is a loop's scratch space for a batch.
 type plan struct {
-	steps     []step
-	keys      []store.Key
-	positions []int
-	slots     []uint16
+	steps      []step
+	keys       []store.Key
+	nestedKeys []store.Key // Of a command that a script has called.
+	positions  []int
+	slots      []uint16
 }
 
 // Serve implements [engine.Session].
@@ -116,6 +117,9 @@ func (c *Call) dispatch(s *step) error {
 	if s.err != nil {
 		return s.err
 	}
+	if s.spec.scripted && c.prepareScript(s) {
+		return c.delegate(s)
+	}
 	cl := c.Client
 	if cl.transaction != nil && s.spec.command.Flags&commands.NoMulti != 0 {
 		return Error("ERR Command not allowed inside a transaction")
@@ -150,6 +154,9 @@ func (c *Call) dispatch(s *step) error {
 
 // admit returns why a request may not run, or be queued, on this node at this moment.
 func (c *Call) admit(s *step, full, queued bool) error {
+	if c.Server.busy.script != nil {
+		return c.refuseWhileBusy(s)
+	}
 	cl := c.Client
 	if err := c.routeRequest(s); err != nil {
 		return err
@@ -178,8 +185,9 @@ func appendSlots(slots []uint16, keys []store.Key) []uint16 {
 
 // lock takes the locks of a scope. Clients that were waiting for one of the keys go first, even if
 // the loop that wrote it has yet to get to them: otherwise a newcomer could take their element.
+// If a script turns out to have reserved the store, the caller must leave it alone.
 func (c *Call) lock(scope Scope, slots []uint16) {
-	for {
+	for !c.Store.Reserved() {
 		switch scope {
 		case OwnKeys:
 			c.Store.Lock(slots...)

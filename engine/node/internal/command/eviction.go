@@ -34,7 +34,7 @@ type victim struct {
 // makeRoom evicts keys, for a loop that holds no slot. It reports false if memory is over the limit
 // and nothing more can go.
 func (c *Call) makeRoom() bool {
-	if !c.overLimit() || c.Server.Restricted(Paused) { // Paused writes will ask again.
+	if !c.overLimit() || c.Server.Restricted(Paused) || c.Store.Reserved() { // Paused writes will ask again.
 		return true
 	}
 	const keysPerClockCheck = 16

@@ -49,6 +49,9 @@ func (c *Call) showMonitors(s *step) {
 		return
 	}
 	source := c.Client.addr
+	if c.script != nil {
+		source = "lua"
+	}
 	now := time.Now().UnixMicro()
 	line := fmt.Appendf(nil, "+%d.%06d [%d %s]", now/1e6, now%1e6, c.db, source)
 	for _, arg := range c.Server.redact(s.args) {

@@ -59,7 +59,7 @@ func (c *Call) Ask() {
 
 // spendAsking follows each of a client's commands.
 func (cl *Client) spendAsking() {
-	if cl.asking > 0 && cl.transaction == nil {
+	if cl.asking > 0 && cl.transaction == nil && cl.running() == cl.call {
 		cl.asking--
 	}
 }

@@ -50,6 +50,7 @@ type Server struct {
 	monitors     monitors
 	tracking     trackingTable
 	ledger       ledger
+	busy         busy
 
 	lastClientID atomic.Int64
 	clientsMu    sync.Mutex
@@ -57,7 +58,7 @@ type Server struct {
 	primary      atomic.Pointer[Client] // The one that has no Conn, on a replica.
 	warden       warden
 
-	// There is a Call for each loop, and then these two, which are lent under their mutexes.
+	// There is a Call for each loop, one for its understudy, and then these two, which are lent under their mutexes.
 	calls                      []*Call
 	backgroundCall, replayCall *Call
 	backgroundMu, replayMu     sync.Mutex
@@ -82,7 +83,10 @@ func NewServer(live *settings.Live, log *slog.Logger) *Server {
 	s.Engine = &engine.Server{Handler: s, Loops: values.IOThreads, Logger: log}
 	s.Add(transactionSpecs...)
 	for range values.IOThreads {
-		s.newCall()
+		s.newCall().Store.Impatient = true
+	}
+	for _, c := range s.calls {
+		c.understudy = s.newUnderstudy()
 	}
 	s.backgroundCall, s.replayCall = s.newCall(), s.newCall()
 	s.replayCall.replaying = true

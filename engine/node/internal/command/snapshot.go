@@ -56,7 +56,9 @@ func takeSnapshot(ctx context.Context, to Snapshotter, exclusively, briefly func
 		abandoned atomic.Bool
 	)
 	exclusively(func(c *Call) {
-		if err = to.Mark(c); err == nil {
+		if c.BusyScript() != nil { // It was cut off halfway.
+			err = errAbandoned
+		} else if err = to.Mark(c); err == nil {
 			snapshot = c.Store.BeginSnapshot(func(e *store.Entry) {
 				if !abandoned.Load() {
 					to.Save(e)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/node/internal/function"
 )
 
 // A Handler holds a command's meaning.
@@ -40,8 +41,11 @@ type Spec struct {
 	WhileLoading bool
 	// WhileSubscribed commands may be sent by a RESP2 client that has subscriptions.
 	WhileSubscribed bool
+	// Declared marks a command that runs a script, and returns that script's flags.
+	Declared func(resp.Request) function.Flags
 
-	command *commands.Command
+	command  *commands.Command
+	scripted bool // It may run a script.
 }
 
 func (s *Spec) scope(request resp.Request) Scope {
@@ -65,6 +69,7 @@ func (s *Server) Add(specs ...Spec) {
 		if spec.command == nil {
 			panic("command: " + spec.Name + " is not in the command table")
 		}
+		spec.scripted = spec.Declared != nil || spec.Name == "exec"
 		s.specs[spec.command.ID] = &spec
 	}
 }

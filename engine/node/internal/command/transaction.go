@@ -97,6 +97,9 @@ func exec(c *Call) error {
 	c.lock(scope, slots)
 	defer c.Store.Unlock()
 
+	if script := c.BusyScript(); script != nil { // It began while we waited for the locks.
+		return script.Refusal()
+	}
 	if err := c.route(keys, t.flags); err != nil {
 		return err
 	}
@@ -166,13 +169,20 @@ func (cl *Client) endTransaction() {
 }
 
 func (cl *Client) unwatchAll() {
-	c := cl.call
-	for i := range cl.watching {
+	c, watching := cl.running(), cl.watching
+	if cl.watching = nil; len(watching) > 0 && c.Store.Reserved() {
+		c.postpone(func(c *Call) { c.unwatch(cl, watching) })
+	} else {
+		c.unwatch(cl, watching)
+	}
+}
+
+func (c *Call) unwatch(cl *Client, watching map[*interest]struct{}) {
+	for i := range watching {
 		c.Store.With(func() {
 			delete(i.watchers, cl)
 			c.Server.interests.prune(i)
 		}, i.slot)
 	}
-	cl.watching = nil
 	cl.watchedKeyChanged.Store(false)
 }

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"strings"
 
+	lua "github.com/yuin/gopher-lua"
+
 	"github.com/kithdb/kith/codec/resp"
 )
 
@@ -15,14 +17,15 @@ import (
 type Library struct {
 	Name      string
 	Source    []byte // With its first line, "#!lua name=...".
-	Functions []Function
+	Functions []*Function
 }
 
 // A Function is one that a library registers.
 type Function struct {
 	Name        string
-	Description string // Empty if it has none.
-	Flags       []string
+	Description *string // nil if it has none.
+	Flags       Flags
+	Callback    *lua.LFunction
 }
 
 // Engine is the one language that libraries are written in, as FUNCTION LIST spells it.
@@ -31,8 +34,8 @@ const Engine = "LUA"
 // A Compiler checks a library's source, and fills in its Functions. Its error is shown to the client.
 type Compiler func(*Library) error
 
-// parse reads a library's name from its first line. It copies source.
-func parse(source []byte) (*Library, error) {
+// Parse reads a library's name from its first line, and does not compile it. It copies source.
+func Parse(source []byte) (*Library, error) {
 	if !bytes.HasPrefix(source, []byte("#!")) {
 		return nil, errors.New("Missing library metadata")
 	}
@@ -56,12 +59,15 @@ func parse(source []byte) (*Library, error) {
 	case name == nil:
 		return nil, errors.New("Library name was not given")
 	case !ValidName(string(name)):
-		return nil, errors.New("Library names can only contain letters, numbers, or underscores(_) and must be at least one character long")
+		return nil, ErrName
 	case !strings.EqualFold(engine, Engine):
 		return nil, fmt.Errorf("Engine '%s' not found", engine)
 	}
 	return &Library{Name: string(name), Source: bytes.Clone(source)}, nil
 }
+
+// ErrName is the error for a name that is not valid.
+var ErrName = errors.New("Library names can only contain letters, numbers, or underscores(_) and must be at least one character long")
 
 // ValidName reports whether a library or a function may have this name.
 func ValidName(name string) bool {

@@ -123,6 +123,5 @@ var inert = []group{
 	}},
 	{"Commands that Kith does not have", []Setting{
 		{Name: "enable-module-command", initial: "no", kind: noEffect(anyText)},
-		{Name: "busy-reply-threshold", Aliases: []string{"lua-time-limit"}, initial: "5000", kind: noEffect(anyInteger)},
 	}},
 }

@@ -105,6 +105,7 @@ var effective = []group{
 	tlsGroup,
 	unixSocketGroup,
 	operating,
+	scripting,
 	{"Clients", []Setting{
 		{
 			Name: "maxclients", initial: "10000",

@@ -39,6 +39,7 @@ type Values struct {
 	Transports
 	Failover
 	Operating
+	Scripting
 
 	MaxClients              int
 	TCPKeepalive            time.Duration

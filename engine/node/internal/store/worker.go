@@ -28,12 +28,16 @@ type Worker struct {
 	// Tracking and Expiry may be changed between commands.
 	Tracking Tracking
 	Expiry   ExpiryMode
+	// Impatient workers do not wait for a reservation to end; see [Worker.Reserve].
+	Impatient bool
 
 	store    *Store
 	observer Observer
 	gate     sync.Mutex
 	held     []uint16 // Indexes of slotLocks, in order.
 	holdsAll bool
+
+	reservation chan struct{} // Closed when it ends. The gate guards it.
 
 	now     int64
 	version uint64 // Rises whenever this worker moves a record, which entries then look up again.
@@ -52,7 +56,10 @@ func (s *Store) NewWorker(observer Observer) *Worker {
 }
 
 // Enter takes the worker's gate.
-func (w *Worker) Enter() { w.gate.Lock() }
+func (w *Worker) Enter() {
+	w.gate.Lock()
+	w.outwaitReservation()
+}
 
 // Leave releases the gate, and any locks.
 func (w *Worker) Leave() {
@@ -82,11 +89,12 @@ func (w *Worker) Lock(slots ...uint16) {
 
 // LockAll waits until every other worker is outside its gate, and keeps them there.
 func (w *Worker) LockAll() {
-	w.gate.Unlock() // Gates are taken in one order, or two such workers would wait for each other.
-	for _, other := range w.store.workers {
-		other.gate.Lock()
+	w.gate.Unlock()
+	for w.takeGates(); w.reservation != nil && !w.Impatient; w.takeGates() {
+		ended := w.reservation
+		w.openGates()
+		<-ended
 	}
-	w.holdsAll = true
 }
 
 // Unlock undoes Lock or LockAll, and ends the life of all entries.

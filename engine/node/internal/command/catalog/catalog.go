@@ -20,6 +20,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/keycmd"
 	"github.com/kithdb/kith/engine/node/internal/command/listcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/pubsubcmd"
+	"github.com/kithdb/kith/engine/node/internal/command/scriptcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/servercmd"
 	"github.com/kithdb/kith/engine/node/internal/command/setcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/sortcmd"
@@ -40,6 +41,7 @@ func Install(s *command.Server) error {
 	if err := aclcmd.Install(s); err != nil {
 		return err
 	}
+	scriptcmd.Install(s)
 	keeper := persist.Install(s)
 	replication := repl.Install(s, keeper)
 	reshard.Install(s, replication)

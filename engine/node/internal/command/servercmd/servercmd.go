@@ -97,6 +97,13 @@ func shutdown(c *command.Call) error {
 		return nil
 	case abort:
 		return command.Error("ERR No shutdown in progress.")
+	case c.BusyScript() != nil && !options.NoSave:
+		return c.BusyScript().Refusal()
+	case c.BusyScript() != nil: // The orderly steps would wait for it.
+		server.Log.Warn("stopping at a client's request, in the middle of a script", "client", c.Client.Conn.RemoteAddr())
+		server.Stop(nil)
+		c.Client.Conn.Close()
+		return nil
 	}
 	server.Log.Info("stopping at a client's request", "client", c.Client.Conn.RemoteAddr())
 	conn := c.Client.Conn
