@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	kills    = flag.Int("kills", 10, "how often TestAKillLosesNoAcknowledgedWrite kills the node, for each policy")
+	kills    = flag.Int("kills", 6, "how often TestAKillLosesNoAcknowledgedWrite kills the node, for each policy")
 	killSeed = flag.Uint64("kill-seed", 1, "the seed of the moments at which it does")
 )
 

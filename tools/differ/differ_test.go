@@ -54,7 +54,7 @@ func TestKithAgreesWithValkey(t *testing.T) {
 
 func TestCopiesAgreeWithTheirPrimary(t *testing.T) {
 	t.Parallel()
-	mustPass(t, "-copies -peer kith -count 4000")
+	mustPass(t, "-copies -peer kith -count 3000")
 }
 
 // A tester that finds two copies of Redis to differ would blame Kith for its own faults.

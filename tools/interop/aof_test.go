@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"flag"
 	"os"
 	"path/filepath"
 	"strings"
@@ -8,6 +9,8 @@ import (
 
 	"github.com/kithdb/kith/tools/testbed"
 )
+
+var everyBase = flag.Bool("every-base", false, "exchange rewritten append-only files with every peer, not only with Redis 8")
 
 func logDir(s *server) string { return filepath.Join(s.Dir, "appendonlydir") }
 
@@ -42,35 +45,42 @@ func TestAppendOnlyFilesGoBothWays(t *testing.T) {
 		args := []string{"--appendonly", "yes", "--aof-timestamp-enabled", "yes", "--appendfsync", "no"} // A peer puts writes off during a sync.
 		theirs := startWithEveryType(t, peer, fieldDeadlines, args...)
 		ours := startWithEveryType(t, testbed.Kith, fieldDeadlines, append(args, "--rdb-field-expiry-format", format)...)
-
-		// At first all is in the incremental file. Then it is in the base, as RDB and as commands.
-		for _, preamble := range []string{"", "yes", "no"} {
-			for _, s := range []*server{theirs, ours} {
-				if preamble != "" {
-					do(t, s, "CONFIG SET aof-use-rdb-preamble %s", preamble)
-					do(t, s, "BGREWRITEAOF")
-					awaitRewrite(t, s)
-				}
-				do(t, s, "INCR after")
-			}
-			// A peer's commands drop some of what it knows of a stream's groups, so the measure is what
-			// it makes of its own files.
+		rewrite := func(s *server, preamble string) {
+			do(t, s, "CONFIG SET aof-use-rdb-preamble %s", preamble)
+			do(t, s, "BGREWRITEAOF")
+			awaitRewrite(t, s)
+			do(t, s, "SET after 1")
+		}
+		// A peer's commands may drop some of what it knows of a stream's groups. The measure is then
+		// what it makes of its own files.
+		wantWhatThePeerReads := func() {
 			wantSameValues(t, startFromLog(t, testbed.Kith, theirs), startFromSave(t, testbed.Kith, startFromLog(t, peer, theirs)))
-			if preamble == "no" {
-				break
-			}
-			wantSameValues(t, startFromLog(t, peer, ours), theirs)
-			if preamble == "" || peer != testbed.Valkey9 {
-				wantValidLog(t, peer, ours)
-			}
 		}
-		// Valkey 9's check-aof refuses a base in Valkey 9's format, even its own, and fields' deadlines need that.
-		if peer == testbed.Valkey9 {
+
+		// At first all is in the incremental files.
+		if peer == testbed.Redis7 {
+			wantWhatThePeerReads()
+		} else {
+			wantSameValues(t, startFromLog(t, testbed.Kith, theirs), ours)
+		}
+		wantSameValues(t, startFromLog(t, peer, ours), theirs)
+		wantValidLog(t, peer, ours)
+		if peer != testbed.Redis8 && !*everyBase { // Their RDB files have a test of their own.
+			return
+		}
+
+		rewrite(theirs, "yes")
+		rewrite(ours, "yes")
+		wantSameValues(t, startFromLog(t, testbed.Kith, theirs), ours)
+		wantSameValues(t, startFromLog(t, peer, ours), theirs)
+		if peer == testbed.Valkey9 { // Its check-aof refuses a base in its own format, which these keys need.
 			do(t, ours, "DEL timed:4 timed:1500 stream:disputed")
-			do(t, ours, "BGREWRITEAOF")
-			awaitRewrite(t, ours)
-			wantValidLog(t, peer, ours)
+			rewrite(ours, "yes")
 		}
+		wantValidLog(t, peer, ours)
+
+		rewrite(theirs, "no")
+		wantWhatThePeerReads()
 	})
 }
 

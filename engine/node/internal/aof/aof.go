@@ -22,11 +22,11 @@ type Log struct {
 	server      *command.Server
 	keeper      *persist.Keeper
 	replication *repl.Manager
-	dir         directory
 	journal     *journal
 	nudge       chan struct{} // For the goroutine that rewrites.
 
 	turn sync.Mutex // Held by whoever loads, rewrites or closes the files.
+	dir  directory
 
 	mu        sync.Mutex
 	enabled   bool
@@ -53,7 +53,7 @@ func Install(s *command.Server, keeper *persist.Keeper, replication *repl.Manage
 	values := s.Settings.Load()
 	l := &Log{
 		server: s, keeper: keeper, replication: replication, nudge: make(chan struct{}, 1),
-		dir:     directory{root: values.Path(values.AppendDirName), prefix: values.AppendFilename},
+		dir:     directoryOf(values),
 		enabled: values.AppendOnly, suspended: values.AppendOnly, history: rewrites{took: -time.Second},
 	}
 	l.journal, replication.Log = newJournal(l), l

@@ -230,7 +230,7 @@ func TestRewriteReplacesTheFiles(t *testing.T) {
 func TestSwitchingOnAndOff(t *testing.T) {
 	dir := t.TempDir()
 	name := []string{"--appendfilename", `a "b".aof`}
-	s := start(t, dir, append(name, "--appendonly", "no")...)
+	s := start(t, dir, append(name, "--appendonly", "no", "--enable-protected-configs", "yes")...)
 	s.Script(`
 		SET before 1
 		WAITAOF 1 0 0 -> -ERR WAITAOF cannot be used when numlocal is set but appendonly is disabled.
@@ -262,6 +262,13 @@ func TestSwitchingOnAndOff(t *testing.T) {
 	`)
 	awaitRewrite(s)
 	startOnCopy(t, dir, name...).Script(`KEYS * -> ["unlogged"]`)
+
+	dir = t.TempDir()
+	s.Want("+OK", "CONFIG", "SET", "dir", dir)
+	s.Script("BGREWRITEAOF")
+	awaitRewrite(s)
+	s.Script("SET moved 1")
+	startOnCopy(t, dir, name...).Script("EXISTS unlogged moved -> :2")
 }
 
 func TestAFailedRewriteKeepsTheFilesAndIsTriedAgain(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/kithdb/kith/engine/internal/durable"
+	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
 // maxManifestBytes has room for some ten thousand files.
@@ -18,6 +19,10 @@ const maxManifestBytes = 1 << 20
 
 // A directory is where the files are. Other nodes may keep theirs in it, under another prefix.
 type directory struct{ root, prefix string }
+
+func directoryOf(values *settings.Values) directory {
+	return directory{root: values.Path(values.AppendDirName), prefix: values.AppendFilename}
+}
 
 func (d directory) path(name string) string { return filepath.Join(d.root, name) }
 

@@ -51,13 +51,21 @@ func TestAlwaysAcknowledgesOnlyWhatASyncHasCovered(t *testing.T) {
 
 func TestWhatAFullDiskRefusesIsKeptUpToABound(t *testing.T) {
 	j, health := journalOn(t, "/dev/full", settings.FsyncEverySecond)
-	unit := command.Unit{Commands: make([]byte, maxRetainedBytes/2), Count: 1}
-	j.Commit(j.Append(unit))
-	if c := j.condition(); health.err == nil || c.lost || c.bufferBytes < maxRetainedBytes/2 {
+	j.Commit(j.Append(command.Unit{Commands: make([]byte, 1000), Count: 1}))
+	if c := j.condition(); health.err == nil || c.lost || c.bufferBytes < 1000 {
 		t.Errorf("below the bound: %+v", c)
 	}
-	j.Commit(j.Append(unit))
+	j.current.outgoing = make([]byte, maxRetainedBytes, maxRetainedBytes+1) // Appending as much would be slow.
+	j.Commit(j.Append(command.Unit{Commands: []byte("x"), Count: 1}))
 	if c := j.condition(); !c.lost || c.bufferBytes != 0 {
 		t.Errorf("beyond the bound: %+v", c)
+	}
+}
+
+func TestAppendingAllocatesNothing(t *testing.T) {
+	j, _ := journalOn(t, os.DevNull, settings.FsyncEverySecond)
+	unit := command.Unit{Commands: []byte("*1\r\n$4\r\nPING\r\n"), Count: 1}
+	if allocations := testing.AllocsPerRun(100, func() { j.Commit(j.Append(unit)) }); allocations != 0 {
+		t.Errorf("%v allocations for each write", allocations)
 	}
 }

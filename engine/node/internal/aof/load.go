@@ -169,10 +169,9 @@ func (l *Log) carryOn(m manifest) error {
 	l.baseBytes = totalBytes(l.dir.paths(m.only(base)))
 	l.earlierBytes = totalBytes(l.dir.paths(m.only(incremental))) - size
 	l.mu.Unlock()
-	// After a killed process, what has just been read may still be only in the kernel's hands.
 	l.journal.rearrange(func() { l.journal.current = newPart(file, size) })
 	l.server.Exclusively(func(c *command.Call) { c.SetJournal(command.AppendOnly, l.journal) })
-	return l.journal.sync()
+	return l.journal.sync() // After a kill, what has just been read may be only in the kernel's hands.
 }
 
 func (l *Log) addIncremental(m manifest) (manifest, *os.File, error) {

@@ -64,6 +64,7 @@ func (l *Log) finishRewrite(err error) {
 
 // rewrite replaces the files by a new base and, if the node is logging, a new incremental file.
 func (l *Log) rewrite(ctx context.Context, logging bool) error {
+	l.dir = directoryOf(l.server.Settings.Load()) // As in Redis, a new dir takes effect here.
 	if err := l.dir.create(); err != nil {
 		return err
 	}

@@ -88,7 +88,7 @@ func (g *Generator) Episode(seed uint64) []Step {
 		focus[i] = g.families[random.IntN(len(g.families))]
 	}
 	if g.gambles && random.IntN(2) == 0 {
-		focus = append(focus, "chance")
+		focus = slices.Concat(focus, []string{"chance"})
 	}
 	for range minDraws + random.IntN(maxDraws-minDraws) {
 		step := NewStep(source.Draw(focus[random.IntN(len(focus))])...)
