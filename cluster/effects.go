@@ -28,6 +28,9 @@ type Effects struct {
 	ViewChanged bool
 	// Wake is when to call Flush again if nothing happens sooner. Zero means never.
 	Wake time.Time
+	// Expires, unless zero, is when to stop serving by the view if Flush has not been called again.
+	// A process that was frozen for that long may have been replaced.
+	Expires time.Time
 
 	bytes []byte // Backs Send and Deliver.
 }

@@ -28,9 +28,12 @@ func (s *State) isShardmate(p *peer) bool {
 	return p.isMember() && p.Shard == s.myself.Shard && !p.isVoter()
 }
 
-func (s *State) beginRecovery() {
-	s.recovery = recovery{active: s.myself.isVoter() && slices.ContainsFunc(s.peers, s.isShardmate), since: s.now}
+// hasShardmate reports whether this node has slots that another could take over.
+func (s *State) hasShardmate() bool {
+	return s.myself.isVoter() && slices.ContainsFunc(s.peers, s.isShardmate)
 }
+
+func (s *State) beginRecovery() { s.recovery = recovery{active: s.hasShardmate(), since: s.now} }
 
 func (s *State) tendRecovery() {
 	r := &s.recovery

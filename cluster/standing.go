@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"log/slog"
 	"time"
 
 	"github.com/kithdb/kith/codec/bus"
@@ -64,6 +65,9 @@ func (s *State) reviewStanding() {
 		s.standing.replaceableUntil = s.now.Add(s.cfg.NodeTimeout)
 	}
 	if signals |= s.mandate.signals(); signals != me.signals {
+		if signals&^me.signals&bus.Replaceable != 0 {
+			s.logf(slog.LevelInfo, "a replica is ready to take over the moment that this node dies")
+		}
 		me.signals = signals
 		s.announce(0)
 	}

@@ -143,6 +143,7 @@ func (s *State) Flush(now time.Time, out *Effects) {
 		wake.by(s.disk.saveAt.at)
 	}
 	s.out.Wake, s.wakeAt = wake.at, wake.at
+	s.out.Expires = s.viewExpiry()
 
 	out.reset()
 	*out, s.out = s.out, *out

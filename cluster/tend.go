@@ -55,10 +55,21 @@ func (s *State) needsPing(p *peer) bool {
 	return p.isVoter() && s.myself.isVoter() || s.now.Sub(p.pongAt) >= beat+beat/2
 }
 
+// stallTime is when a driver that has not called counts as frozen. It is at most three beats after
+// the last call, and so before any voter can have missed this node for four.
+func (s *State) stallTime() time.Time { return s.wakeAt.Add(s.cfg.NodeTimeout / 2) }
+
+func (s *State) viewExpiry() time.Time {
+	if s.wakeAt.IsZero() || !s.hasShardmate() {
+		return time.Time{}
+	}
+	return s.stallTime()
+}
+
 // noticeStall deals with this node having been frozen. The others' silence meanwhile says nothing
 // about them, and a primary may have been replaced.
 func (s *State) noticeStall() {
-	if s.wakeAt.IsZero() || s.now.Sub(s.wakeAt) < s.cfg.NodeTimeout/2 {
+	if s.wakeAt.IsZero() || s.now.Before(s.stallTime()) {
 		return
 	}
 	for _, p := range s.peers {
@@ -66,7 +77,7 @@ func (s *State) noticeStall() {
 			p.pingSent = s.now
 		}
 	}
-	if slices.ContainsFunc(s.peers, s.isShardmate) {
+	if s.hasShardmate() {
 		s.beginRejoin(s.rejoinWait())
 	}
 }

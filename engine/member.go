@@ -28,6 +28,7 @@ type Member struct {
 	config   MemberConfig
 	settings atomic.Pointer[MemberSettings]
 	view     atomic.Pointer[cluster.View]
+	expiry   atomic.Int64 // Of the view, in Unix milliseconds, or zero.
 	progress atomic.Pointer[func() cluster.Progress]
 	file     *lockedFile
 	outbox   outbox
@@ -167,6 +168,18 @@ func (m *Member) close() error {
 
 // View returns the cluster as the member now sees it, at the cost of one atomic load.
 func (m *Member) View() *cluster.View { return m.view.Load() }
+
+// Stalled reports whether, at this Unix time in milliseconds, the bus loop is so late that the
+// member may have been replaced without knowing, as when its process has just been thawed. Ask
+// before reading the view.
+func (m *Member) Stalled(now int64) bool {
+	expiry := m.expiry.Load()
+	if expiry == 0 || now < expiry {
+		return false
+	}
+	m.Nudge() // It may only be that the clock was set.
+	return true
+}
 
 // Do runs f on the bus loop, and returns its error once [Member.View] shows its outcome. It is
 // for the State's commands and queries, such as Meet; the member reports all events itself. The

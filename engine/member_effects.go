@@ -34,6 +34,14 @@ func (m *Member) carryOut() {
 			m.config.OnChange(old, current)
 		}
 	}
+	var expiry int64
+	if !e.Expires.IsZero() {
+		expiry = time.Now().Add(time.Until(e.Expires)).UnixMilli() // By the wall clock as it is now set.
+	}
+	// Every command reads it, so it is left alone unless it has really moved.
+	if moved := expiry - m.expiry.Load(); moved < -1 || moved > 1 {
+		m.expiry.Store(expiry)
+	}
 	m.send(e.Send)
 	for _, id := range e.Close {
 		if l := m.links[id]; l != nil {

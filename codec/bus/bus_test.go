@@ -126,7 +126,7 @@ func TestExtensions(t *testing.T) {
 func TestWhatNoCaptureShows(t *testing.T) {
 	for _, want := range []Frame{
 		{Type: Module, Light: true, ModuleID: [8]byte{1, 2}, ModuleType: 7, Payload: []byte("abc")},
-		{Type: Ping, Header: Header{KithVersion: 3, IP: MakeIP("::1"), SecondaryPort: 9, Slots: &SlotSet{5}}},
+		{Type: Ping, Header: Header{KithVersion: 3, Signals: InStep | Recognised, IP: MakeIP("::1"), SecondaryPort: 9, Slots: &SlotSet{5}}},
 	} {
 		if got := decode(t, want.Append(nil)); !reflect.DeepEqual(*got, want) {
 			t.Errorf("got %+v, want %+v", *got, want)

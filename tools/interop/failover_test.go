@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -31,6 +32,14 @@ func withReplicas(t *testing.T, timeout string, primaries testbed.Product, repli
 	}
 	// A replica whose offset is zero cannot be told from one that has nothing.
 	confirm(t, nodes[0], len(replicas), "SET", "{b}streamed", "1")
+	if primaries == testbed.Kith {
+		testbed.Eventually(t, func() error {
+			if !strings.Contains(nodes[0].Output(), "a replica is ready to take over") {
+				return errors.New("the primary has not told the voters that it can be replaced")
+			}
+			return nil
+		})
+	}
 	return nodes
 }
 
@@ -183,6 +192,21 @@ func TestTheReplicaThatIsFurtherAheadWins(t *testing.T) {
 	primary.Kill()
 	await(t, ahead, "GET b", "^newer$")
 	await(t, behind, "GET b", "^MOVED .* %s$", ahead.Addr())
+}
+
+func TestAThawedPrimaryAcceptsNoWrite(t *testing.T) {
+	t.Parallel()
+	nodes := withReplicas(t, "4000", testbed.Kith, testbed.Kith)
+	c := testbed.Connect(t, nodes[0].Addr())
+	c.Want("+PONG", "PING")
+	must(t, nodes[0].Signal(syscall.SIGSTOP))
+	await(t, nodes[3], "GET b", "^kept$")
+	c.Send("SET", "b", "lost")
+	must(t, nodes[0].Signal(syscall.SIGCONT))
+	if reply := c.Receive(); !reply.IsError() {
+		t.Errorf("the write was answered with %v", reply)
+	}
+	must(t, testbed.AwaitReplica(t.Context(), nodes[0], nodes[3], nodes...))
 }
 
 func TestAQuickRestartDisturbsNoOtherShard(t *testing.T) {

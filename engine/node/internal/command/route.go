@@ -50,6 +50,8 @@ func (c *Call) Mode() string {
 // route returns the redirection or refusal for keys that this node must not serve. It is called
 // with their slot locked, so whoever takes that lock after changing the view has seen the last write.
 func (c *Call) route(keys []store.Key, flags commands.Flags) error {
+	member := c.Server.Engine.Member
+	stalled := member != nil && member.Stalled(c.Store.Now())
 	view := c.Server.View()
 	if view == nil || len(keys) == 0 || c.Replaying() {
 		return nil
@@ -64,7 +66,7 @@ func (c *Call) route(keys []store.Key, flags commands.Flags) error {
 			return errCrossSlot
 		}
 	}
-	if view.Health() != cluster.Up {
+	if stalled || view.Health() != cluster.Up {
 		if err := c.refuseWhileDown(view.Health(), flags); err != nil {
 			return err
 		}
