@@ -161,9 +161,9 @@ func (r *rewriter) loop(s ast.Stmt, body *[]ast.Stmt) ast.Stmt {
 	}
 	// A break leaves closures attached to the registers of the blocks inside the loop. The end of a
 	// block around it detaches them, provided that one of its own variables seems to be captured.
-	name := temporary(0)
-	capture := at(s, &ast.FunctionExpr{ParList: &ast.ParList{}, Stmts: []ast.Stmt{declare(s, []string{temporary(1)}, variable(s, name))}})
-	never := at(s, &ast.IfStmt{Condition: variable(s, name), Then: []ast.Stmt{declare(s, []string{temporary(1)}, capture)}})
+	const name = "(captured)"
+	capture := at(s, &ast.FunctionExpr{ParList: &ast.ParList{}, Stmts: []ast.Stmt{declare(s, temporaries(0, 1), variable(s, name))}})
+	never := at(s, &ast.IfStmt{Condition: variable(s, name), Then: []ast.Stmt{declare(s, temporaries(0, 1), capture)}})
 	return scope(s, declare(s, []string{name}), never, s)
 }
 
