@@ -1,13 +1,14 @@
 package clients
 
 import (
-	"bytes"
 	"context"
+	"crypto/sha256"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"sync"
-	"syscall"
 	"testing"
 )
 
@@ -30,31 +31,58 @@ func must(t *testing.T, err error) {
 // nodeCommand prepares a script that may import the packages of package.json.
 func nodeCommand(t *testing.T, script string, args ...string) *exec.Cmd {
 	t.Helper()
-	_, err := os.Stat(script) // The go command then knows that the result depends on it.
+	source, err := os.ReadFile(script)
 	must(t, err)
-	need(t, installNodeModules())
+	modules, err := installNodeModules()
+	need(t, err)
+	// Node.js looks for packages beside the script.
+	dir := t.TempDir()
+	script = filepath.Join(dir, "main.mjs")
+	must(t, errors.Join(os.WriteFile(script, source, 0o644), os.Symlink(modules, filepath.Join(dir, "node_modules"))))
 	return exec.CommandContext(t.Context(), "node", append([]string{script}, args...)...)
 }
 
-var installNodeModules = sync.OnceValue(func() error {
-	const lockFile, installedFrom = "package-lock.json", "node_modules/.installed-from.json"
+// installNodeModules returns the packages of the lock file, which it keeps in the user's cache.
+var installNodeModules = sync.OnceValues(func() (string, error) {
 	if _, err := exec.LookPath("node"); err != nil {
-		return fmt.Errorf("this test needs Node.js: %w", err)
+		return "", fmt.Errorf("this test needs Node.js: %w", err)
 	}
-	dir, err := os.Open(".")
+	lock, lockErr := os.ReadFile("package-lock.json")
+	cache, cacheErr := os.UserCacheDir()
+	if err := errors.Join(lockErr, cacheErr); err != nil {
+		return "", err
+	}
+	modules := filepath.Join(cache, "kith-clients", fmt.Sprintf("%.8x", sha256.Sum256(lock)), "node_modules")
+	if _, err := os.Stat(modules); err == nil {
+		return modules, nil
+	}
+	err := npmInstall(modules)
+	if _, absent := os.Stat(modules); absent == nil { // Another run of these tests may have been first.
+		return modules, nil
+	}
+	return "", err
+})
+
+// npmInstall works beside the destination and renames the result, so that it is whole or absent.
+func npmInstall(modules string) error {
+	if err := os.MkdirAll(filepath.Dir(modules), 0o755); err != nil {
+		return err
+	}
+	scratch, err := os.MkdirTemp(filepath.Dir(modules), "partial-")
 	if err != nil {
 		return err
 	}
-	defer dir.Close()
-	if err := syscall.Flock(int(dir.Fd()), syscall.LOCK_EX); err != nil { // Against another run of these tests.
-		return err
+	defer func() { _ = os.RemoveAll(scratch) }()
+	for _, name := range []string{"package.json", "package-lock.json", ".npmrc"} {
+		text, err := os.ReadFile(name)
+		if err := errors.Join(err, os.WriteFile(filepath.Join(scratch, name), text, 0o644)); err != nil {
+			return err
+		}
 	}
-	wanted, err := os.ReadFile(lockFile)
-	if installed, _ := os.ReadFile(installedFrom); err != nil || bytes.Equal(installed, wanted) {
-		return err
+	npm := exec.CommandContext(context.Background(), "npm", "ci")
+	npm.Dir = scratch
+	if out, err := npm.CombinedOutput(); err != nil {
+		return fmt.Errorf("cannot install the packages of package-lock.json with npm ci: %w\n%s", err, out)
 	}
-	if out, err := exec.CommandContext(context.Background(), "npm", "ci").CombinedOutput(); err != nil {
-		return fmt.Errorf("cannot install the packages of %s with npm ci: %w\n%s", lockFile, err, out)
-	}
-	return os.WriteFile(installedFrom, wanted, 0o644)
-})
+	return os.Rename(filepath.Join(scratch, "node_modules"), modules)
+}
