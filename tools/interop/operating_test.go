@@ -180,4 +180,6 @@ func TestReplicationLinksCanBeListedAndKilled(t *testing.T) {
 	await(t, replica, "INFO replication", `master_link_status:up`)
 	await(t, replica, "CLIENT KILL TYPE master", `^1$`)
 	await(t, primary, "INFO stats", `sync_partial_ok:2\r`)
+	await(t, primary, "CONFIG RESETSTAT", `OK`)
+	await(t, primary, "INFO stats", `sync_full:0\r`)
 }

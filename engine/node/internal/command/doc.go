@@ -28,6 +28,12 @@
 //   - [Server.Go], [Server.OnShutdown], [Server.Add] and [Server.AddInfo] attach a part to the server.
 //     Package catalog does that for all of them.
 //
+// # Watching over the node
+//
+// Commands are counted in meter.go and timed in timing.go. A client changes only while its loop holds
+// its gate, so a command that has the whole store may look into all of them (roster.go). Client-side
+// caching is in tracking.go, and the limits on clients as a whole are in warden.go.
+//
 // # Where things are
 //
 // Argument parsers are in arguments.go, and shared errors in errors.go. Package commandtest serves

@@ -143,6 +143,9 @@ func (u *understudy) finish(held resp.Writer) {
 		if cl.Conn.Reply().RESP3 = cl.resp3; !muted {
 			cl.Conn.Reply().Raw(held.Bytes())
 		}
+		if cl.tracker != nil {
+			cl.tracker.invalidateAll() // An invalidation may have overtaken the reply.
+		}
 		cl.outsideBatch(func(c *Call) {
 			cl.spendAsking()
 			cl.activeAt.Store(c.Now())

@@ -58,6 +58,7 @@ func Install(s *command.Server, keeper *persist.Keeper) *Manager {
 		command.Spec{Name: "failover", Run: m.failoverCommand},
 	)
 	s.AddInfo("Stats", m.reportSyncs)
+	s.OnResetStats(m.resetSyncs)
 	s.AddInfo("Replication", m.report)
 	s.OnShutdown(m.awaitReplicasForShutdown)
 	keeper.FileAux, keeper.FileLoaded = m.fileAux, m.fileLoaded

@@ -54,6 +54,12 @@ func (m *Manager) reportSyncs(r *command.Report) {
 	r.Number("sync_partial_err", m.refusedPartialSyncs)
 }
 
+func (m *Manager) resetSyncs() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.fullSyncs, m.partialSyncs, m.refusedPartialSyncs = 0, 0, 0
+}
+
 func (m *Manager) report(r *command.Report) {
 	m.mu.Lock()
 	defer m.mu.Unlock()

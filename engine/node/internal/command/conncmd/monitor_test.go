@@ -30,6 +30,9 @@ func TestMonitorShowsWhatRuns(t *testing.T) {
 	s.Script("CONFIG GET port\nSELECT 1\nMULTI\nGET k\nEXEC")
 	wantShown(t, monitor, `[0 ] "SET" "a\"\r\n+b" "\x00\xff\\"`, `[0 ] "SELECT" "1"`, `[1 ] "MULTI"`, `[1 ] "GET" "k"`, `[1 ] "EXEC"`)
 
+	s.Script(`EVAL "return redis.call('get', 'k')" 0`)
+	wantShown(t, monitor, `[1 ] "EVAL" "return redis.call('get', 'k')" "0"`, `[1 lua] "get" "k"`)
+
 	monitor.Want("-ERR Replica can't interact with the keyspace", "GET", "k")
 	monitor.Send("RESET")
 	wantShown(t, monitor, `[0 ] "RESET"`, "RESET")

@@ -1,6 +1,7 @@
 package conncmd_test
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -141,4 +142,25 @@ func TestCacheNeverStaysStale(t *testing.T) {
 			t.Fatalf("the cache was left with %s, but the value is %s", cached, latest)
 		}
 	}
+}
+
+func TestScriptsAreTrackedByWhatTheyRead(t *testing.T) {
+	s := commandtest.Start(t)
+	reader := track(s)
+	reader.Do("EVAL_RO", "return redis.call('get', 'read')", "1", "declared")
+	s.Script(`EVAL "return redis.call('mset', 'declared', 1, 'read', 1)" 0`)
+	wantInvalidated(t, reader, "read")
+
+	s.Script("CONFIG SET busy-reply-threshold 1")
+	reader.Send("EVAL_RO", "while true do redis.call('get', 'read') end", "0")
+	testbed.Eventually(t, func() error {
+		if reply := s.Do("SCRIPT", "KILL"); reply.IsError() {
+			return errors.New(reply.Text)
+		}
+		return nil
+	})
+	if reply := reader.Receive(); !reply.IsError() {
+		t.Fatalf("the script gave %v", reply)
+	}
+	wantNext(t, reader, `>["invalidate" nil]`)
 }

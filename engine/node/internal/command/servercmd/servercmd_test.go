@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
 	"github.com/kithdb/kith/tools/testbed"
 )
@@ -63,11 +62,10 @@ func TestCommandsAndErrorsAreCountedUntilReset(t *testing.T) {
 		"errorstat_ERR:count=2\r\nerrorstat_WRONGTYPE:count=1\r", "total_error_replies:3\r", "keyspace_hits:2\r",
 		`latency_percentiles_usec_get:p50=\d+\.\d{3},p99=[\d.]+,p99\.9=[\d.]+\r`)
 
-	s.Server.Exclusively((*command.Call).ResetStats)
-	s.Script("PING\nGET missing")
+	s.Script("CONFIG RESETSTAT\nGET missing")
 	wantMatch(t, s, "INFO all", "total_commands_processed:2\r", "total_connections_received:0\r", "keyspace_hits:0\r", "keyspace_misses:1\r",
-		"total_error_replies:0\r", "total_net_input_bytes:63\r", "rdb_changes_since_last_save:3\r",
-		"# Commandstats\r\ncmdstat_get:calls=1,.*\ncmdstat_ping:calls=1,.*\n\r\n# Errorstats\r\n\r\n")
+		"total_error_replies:0\r", "total_net_input_bytes:49\r", "rdb_changes_since_last_save:3\r",
+		"# Commandstats\r\ncmdstat_config.resetstat:calls=1,.*\ncmdstat_get:calls=1,.*\n\r\n# Errorstats\r\n\r\n")
 }
 
 func TestSlowLogKeepsTheLatest(t *testing.T) {
