@@ -141,7 +141,7 @@ func enum[T ~uint8](names ...string) valueType[T] {
 	return valueType[T]{
 		accepts: "`" + strings.Join(names, "`, `") + "`",
 		parse: func(s string) (T, error) {
-			i := slices.Index(names, strings.ToLower(s))
+			i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, s) })
 			if i < 0 {
 				return 0, fmt.Errorf("argument(s) must be one of the following: %s", strings.Join(names, ", "))
 			}

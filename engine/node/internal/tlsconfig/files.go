@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/youmark/pkcs8"
 )
 
 // maxFileBytes is many times a bundle of every public authority. A larger file is refused.
@@ -63,7 +65,12 @@ func decryptKey(file []byte, passphrase string) ([]byte, error) {
 	case block == nil:
 		return nil, errors.New("it holds no private key in PEM")
 	case block.Type == "ENCRYPTED PRIVATE KEY":
-		return nil, errors.New("Kith cannot read a key that is encrypted in PKCS #8")
+		key, err := pkcs8.ParsePKCS8PrivateKey(block.Bytes, []byte(passphrase))
+		if err != nil {
+			return nil, errPassphrase
+		}
+		der, err := x509.MarshalPKCS8PrivateKey(key)
+		return pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der}), err
 	case block.Headers["DEK-Info"] != "":
 		der, err := x509.DecryptPEMBlock(block, []byte(passphrase)) //nolint:staticcheck // The format is weak, but keys exist in it.
 		if err != nil {
