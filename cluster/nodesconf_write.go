@@ -51,6 +51,9 @@ func (s *State) nodesConf() (dst []byte) {
 			n.Flags, n.Primary, n.Epoch, slots = n.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, inherited.epoch, &inherited.slots
 		case promoted && p.ID == s.myself.Primary:
 			slots = nil
+		case s.disowned != bus.SlotSet{}: // After a restart we would vouch for them under p's epoch.
+			c := s.claimOf(p)
+			slots = &c.slots
 		}
 		dst = fmt.Appendf(dst, "%s %s:%d@%d,%s,tls-port=%d,shard-id=%s",
 			p.ID[:], p.IP, p.Port, p.BusPort, p.Hostname, p.TLSPort, p.Shard[:])

@@ -69,17 +69,15 @@ func (s *State) takeReplicaRole(sender *peer, h *bus.Header) {
 	}
 	primary := s.member(h.Primary)
 	if sender.isVoter() {
-		sameShard := primary != nil && primary.Shard == sender.Shard
-		switch {
-		case sameShard && h.ConfigEpoch < sender.Epoch:
-			return // From before it was promoted.
-		case sameShard && primary != s.myself:
-			// The loser of a failover spoke before the winner. The slots are not free.
-			s.promote(primary, h.ConfigEpoch)
-			s.moveSlots(sender, primary)
-		default:
-			s.moveSlots(sender, nil)
+		if primary != nil && primary.Shard == sender.Shard {
+			if h.ConfigEpoch < sender.Epoch {
+				return // From before it was promoted.
+			}
+			// The loser of a failover spoke before the winner, and its header has the winner's claim.
+			// To credit the winner with all that we thought the loser had could rob a third node.
+			s.takeUpdate(primary.ID, h.ConfigEpoch, h.Slots)
 		}
+		s.moveSlots(sender, nil)
 	}
 	s.setPrimary(sender, h.Primary)
 	if s.myself.Primary == sender.ID && primary != nil && primary != s.myself {
