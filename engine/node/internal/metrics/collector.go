@@ -7,8 +7,6 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/engine/node/internal/command"
 )
 
@@ -43,6 +41,7 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	}
 	if r.cluster != nil {
 		out.addCluster(r.cluster)
+		out.addFailovers(&c.probe.roles, c.probe.server.View())
 	}
 }
 
@@ -98,22 +97,4 @@ func (out sink) addCommand(s command.CommandStats) {
 	}
 	out <- prometheus.MustNewConstHistogram(describe("command_duration_seconds", "How long a command ran, without waiting for the network.", "command", s.Name),
 		uint64(s.Durations.Count()), s.Time.Seconds(), buckets)
-}
-
-func (out sink) addCluster(r *clusterReading) {
-	out.add("cluster_up", "Whether the node finds the cluster able to serve.", oneIf(r.Health == cluster.Up))
-	out.add("cluster_known_nodes", "Nodes in the table, this one included.", float64(r.Nodes))
-	out.add("cluster_voters", "Primaries that have slots.", float64(r.Voters))
-	out.add("cluster_current_epoch", "The highest epoch that the node has seen. Every election raises it.", float64(r.CurrentEpoch))
-	out.add("cluster_my_epoch", "The epoch of the node's shard.", float64(r.MyEpoch))
-	for state, slots := range map[string]int{
-		"ok": r.SlotsAssigned - r.SlotsSuspect - r.SlotsFailed, "suspect": r.SlotsSuspect, "failed": r.SlotsFailed, "unassigned": bus.Slots - r.SlotsAssigned,
-	} {
-		out.add("cluster_slots", "Slots, by the state of their owner.", float64(slots), "state", state)
-	}
-	for t := range bus.Types {
-		out.add("bus_sent_messages_total", "Messages sent on the cluster bus.", float64(r.Sent[t]), "type", bus.Type(t).String())
-		out.add("bus_received_messages_total", "Messages received on the cluster bus.", float64(r.Received[t]), "type", bus.Type(t).String())
-	}
-	out.add("bus_link_overflows_total", "Links closed for passing cluster-link-sendbuf-limit.", float64(r.linkOverflows))
 }

@@ -28,6 +28,7 @@ const (
 )
 
 // Start opens the port, if the settings name one, and serves it until the server closes.
+// Call it before serving.
 func Start(s *command.Server) error {
 	values := s.Settings.Load()
 	if values.MetricsPort == 0 {

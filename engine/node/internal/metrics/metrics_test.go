@@ -1,6 +1,7 @@
 package metrics_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -119,4 +120,23 @@ func TestClusterNodeReportsTheBus(t *testing.T) {
 	if wantWellFormed(t, page); !strings.Contains(page, `kith_bus_received_messages_total{type="pong"} `) || strings.Contains(page, `{type="pong"} 0`) {
 		t.Errorf("no pongs in\n%s", page)
 	}
+}
+
+func TestFailoverIsCountedAtBothEnds(t *testing.T) {
+	t.Parallel()
+	primaryPort, replicaPort := strconv.Itoa(testbed.FreePort(t)), strconv.Itoa(testbed.FreePort(t))
+	primary := testbed.StartNode(t, testbed.Kith, "--metrics-port", primaryPort, "--repl-diskless-sync-delay", "0", "--cluster-node-timeout", "1000")
+	replica := testbed.StartNode(t, testbed.Kith, "--metrics-port", replicaPort, "--cluster-node-timeout", "1000")
+	if err := errors.Join(testbed.FormCluster(t.Context(), primary), replica.Meet(primary), testbed.AwaitMesh(t.Context(), primary, replica)); err != nil {
+		t.Fatal(err)
+	}
+	conn := testbed.Connect(t, replica.Addr())
+	conn.Want("+OK", "CLUSTER", "REPLICATE", testbed.Connect(t, primary.Addr()).Do("CLUSTER", "MYID").Text)
+	await(t, replicaPort, "/metrics", "kith_primary_link_up 1", "kith_failover_demotions_total 0", `kith_cluster_slots{state="ok"} 16384`)
+
+	conn.Want("+OK", "CLUSTER", "FAILOVER", "TAKEOVER")
+	await(t, replicaPort, "/metrics", "kith_failover_promotions_total 1", "kith_failover_demotions_total 0", "kith_primary 1")
+	await(t, primaryPort, "/metrics", "kith_failover_promotions_total 0", "kith_failover_demotions_total 1", "kith_primary 0")
+	primary.Kill()
+	await(t, replicaPort, "/metrics", "kith_cluster_failed_nodes 1")
 }

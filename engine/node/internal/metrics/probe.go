@@ -39,9 +39,14 @@ type clusterReading struct {
 type probe struct {
 	server *command.Server
 	turn   chan struct{}
+	roles  roleChanges
 }
 
-func newProbe(s *command.Server) *probe { return &probe{server: s, turn: make(chan struct{}, 1)} }
+func newProbe(s *command.Server) *probe {
+	p := &probe{server: s, turn: make(chan struct{}, 1)}
+	s.OnView(p.roles.see)
+	return p
+}
 
 // within runs read, unless that takes too long. A read that is given up keeps the turn until it ends,
 // so they do not pile up behind a slow command.
