@@ -94,6 +94,8 @@ func describer(aspect string) func(*cluster.View) string {
 		return eachNode(" ", func(_ *cluster.View, n *cluster.Node) string { return troubleOf(n) })
 	case "slots":
 		return eachNode(", ", holdingsOf)
+	case "owners":
+		return eachNode(", ", slotsOf)
 	case "open":
 		return openSlotsOf
 	case "addresses":
@@ -120,7 +122,11 @@ func holdingsOf(v *cluster.View, n *cluster.Node) string {
 	if !n.Primary.IsZero() {
 		return " follows " + nameOf(n.Primary)
 	}
-	words := []string{fmt.Sprintf("@%d", n.Epoch)}
+	return fmt.Sprintf("@%d%s", n.Epoch, slotsOf(v, n))
+}
+
+func slotsOf(v *cluster.View, n *cluster.Node) string {
+	words := []string{""}
 	for r, owner := range v.Ranges() {
 		if owner == n {
 			words = append(words, r.String())

@@ -24,7 +24,7 @@ import (
 //	traffic             from now on, clients write to every node that lets them
 //	run 10ms            let time pass
 //	settle              end every fault, and wait for all nodes to agree
-//	show members        what each node believes: members, slots, open, addresses or health
+//	show members        what each node believes: members, slots, owners (no epochs), open, addresses or health
 //	show data           how many writes each node holds
 //	show writers        who accepts writes, and the longest that two ever did for one slot
 //	log                 the warnings and published messages since the last log
