@@ -47,7 +47,7 @@ func TestScenariosRunOnKith(t *testing.T) {
 	testbed.Need(t, testbed.Kith, testbed.Redis8)
 	for _, s := range scenarios {
 		t.Run(s.name, func(t *testing.T) {
-			if _, _, err := twoCores(); err != nil && (s.name == "throughput" || s.name == "append-only") {
+			if _, _, err := twoCores(); err != nil && (s.name == "throughput" || s.name == "tls" || s.name == "append-only") {
 				t.Skip(err)
 			}
 			samples, err := s.run(t.Context(), testbed.Kith, 0.002)

@@ -32,6 +32,7 @@ var scenarios = []scenario{
 	{"failover", "a primary's loss to its replica's first write: killed, frozen and told to stop", runFailover},
 	{"failover-15s", "the same when it is killed at the default node timeout", runDefaultFailover},
 	{"throughput", "SET and GET per second of server CPU, under redis-benchmark", runThroughput},
+	{"tls", "the same over TLS", runTLS},
 	{"append-only", "the same for SET with an append-only file", runAppendOnly},
 	{"snapshot", "the time to load, save and fully sync 5 million keys", runSnapshot},
 	{"overwrite", "peak memory and worst latency while 5 million keys are saved and overwritten", runOverwrite},

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"strconv"
 	"strings"
@@ -37,15 +38,15 @@ var loads = []load{
 // the slower of the two, so the rate by the clock is only context: what tells servers apart is the
 // work done per second of their own CPU time.
 func runThroughput(ctx context.Context, product testbed.Product, scale float64) ([]sample, error) {
-	return runLoads(ctx, product, scale, loads)
+	return runLoads(ctx, testbed.Options{Product: product}, scale, loads)
 }
 
 // runAppendOnly is runThroughput for SET with an append-only file, which is never rewritten: the CPU
 // time of a peer's child process would not be counted.
 func runAppendOnly(ctx context.Context, product testbed.Product, scale float64) (all []sample, err error) {
 	for _, policy := range []string{"everysec", "always"} {
-		samples, err := runLoads(ctx, product, scale, []load{{"SET", 1, 100_000}, {"SET", 16, 1_600_000}},
-			"--appendonly", "yes", "--appendfsync", policy, "--auto-aof-rewrite-percentage", "0")
+		args := []string{"--appendonly", "yes", "--appendfsync", policy, "--auto-aof-rewrite-percentage", "0"}
+		samples, err := runLoads(ctx, testbed.Options{Product: product, Args: args}, scale, []load{{"SET", 1, 100_000}, {"SET", 16, 1_600_000}})
 		if err != nil {
 			return nil, err
 		}
@@ -57,12 +58,32 @@ func runAppendOnly(ctx context.Context, product testbed.Product, scale float64) 
 	return all, nil
 }
 
-func runLoads(ctx context.Context, product testbed.Product, scale float64, loads []load, args ...string) (samples []sample, err error) {
+// runTLS is runThroughput over TLS 1.3, with client certificates.
+func runTLS(ctx context.Context, product testbed.Product, scale float64) (samples []sample, err error) {
+	dir, err := os.MkdirTemp("", "bench-")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	authority, err := testbed.CreateAuthority(dir)
+	if err != nil {
+		return nil, err
+	}
+	samples, err = runLoads(ctx, testbed.Options{Product: product, TLS: authority}, scale,
+		[]load{{"GET", 1, 100_000}, {"SET", 16, 1_600_000}, {"GET", 16, 1_600_000}})
+	for i := range samples {
+		samples[i].Name += ", TLS"
+	}
+	return samples, err
+}
+
+func runLoads(ctx context.Context, options testbed.Options, scale float64, loads []load) (samples []sample, err error) {
 	serverCore, generatorCore, err := twoCores()
 	if err != nil {
 		return nil, err
 	}
-	server, err := testbed.Launch(ctx, testbed.Options{Product: product, Args: args, Wrapper: pinnedTo(serverCore)})
+	options.Wrapper = pinnedTo(serverCore)
+	server, err := testbed.Launch(ctx, options)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +112,7 @@ func pinnedTo(core int) []string { return []string{"taskset", "-c", strconv.Itoa
 
 // preload sets every key that redis-benchmark can pick, so that each SET overwrites and each GET hits.
 func preload(server *testbed.Server, keys int) error {
-	client, err := testbed.Dial(server.Addr())
+	client, err := testbed.DialTLS(server.Addr(), server.TLS.Config())
 	if err != nil {
 		return err
 	}
@@ -129,6 +150,9 @@ func (l load) drive(ctx context.Context, server *testbed.Server, keys, core int)
 	argv := append(pinnedTo(core), generator, "-q", "-h", testbed.Host, "-p", strconv.Itoa(server.Port),
 		"-t", l.command, "-n", strconv.Itoa(l.requests), "-P", strconv.Itoa(l.pipeline),
 		"-r", strconv.Itoa(keys), "-d", strconv.Itoa(valueBytes), "-c", strconv.Itoa(clientCount))
+	if server.TLS != nil {
+		argv = append(argv, server.TLS.ToolArgs()...)
+	}
 
 	before, err := cpuTime(server.PID())
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"net"
+	"net/url"
 	"os"
 	"os/user"
 	"path/filepath"
@@ -108,6 +109,33 @@ func TestRenewedFilesAreRead(t *testing.T) {
 	testbed.Eventually(t, func() error { return ping(address, third) })
 }
 
+func TestCertificateNamesItsUser(t *testing.T) {
+	t.Parallel()
+	ca := testbed.NewAuthority(t)
+	address := launchTLS(t, ca).Addr()
+	admin := testbed.ConnectTLS(t, address, ca.Config())
+	admin.Want("+OK", "ACL", "SETUSER", "alice", "on", ">secret", "+acl")
+	admin.Want("+OK", "ACL", "SETUSER", "spiffe://test/bob", "on", "+acl")
+	admin.Want("+OK", "ACL", "SETUSER", "bob", "off", "+acl")
+	admin.Want("+OK", "CONFIG", "SET", "requirepass", "secret")
+	const nobody = "-NOAUTH Authentication required."
+	for _, c := range []struct{ field, name, want string }{
+		{"off", "alice", nobody}, {"cn", "alice", `"alice"`}, {"CN", "bob", nobody}, {"CN", "eve", nobody}, {"URI", "bob", `"spiffe://test/bob"`},
+	} {
+		admin.Want("+OK", "CONFIG", "SET", "tls-auth-clients-user", c.field)
+		id, err := ca.Issue(c.name, func(certificate *x509.Certificate) {
+			certificate.URIs = []*url.URL{{Scheme: "spiffe", Host: "other"}, {Scheme: "spiffe", Host: "test", Path: "/" + c.name}}
+		})
+		check(t, err)
+		config := ca.Config()
+		config.Certificates = []tls.Certificate{id.Certificate}
+		testbed.ConnectTLS(t, address, config).Want(c.want, "ACL", "WHOAMI")
+	}
+	if log := admin.Do("ACL", "LOG").String(); strings.Count(log, `"tls-cert"`) != 2 {
+		t.Errorf("want bob and eve in the log: %s", log)
+	}
+}
+
 func TestBlockedTLSClientThatLeavesTakesNothing(t *testing.T) {
 	t.Parallel()
 	ca := testbed.NewAuthority(t)
@@ -151,7 +179,11 @@ func TestUnixSocketReplacesAStaleOneAndIsRemoved(t *testing.T) {
 	if _, err := launch(t, "--unixsocket", path); err == nil || !strings.Contains(err.Error(), "another server is listening") {
 		t.Errorf("a second node on the socket: %v", err)
 	}
-	testbed.Connect(t, n.Addr()).Want(`["unixsocketperm" "660"]`, "CONFIG", "GET", "unixsocketperm")
+	c := testbed.Connect(t, n.Addr())
+	c.Want(`["unixsocketperm" "660"]`, "CONFIG", "GET", "unixsocketperm")
+	if info := c.Do("CLIENT", "INFO").Text; !strings.Contains(info, " addr=socket:0 laddr=socket:0 ") || !strings.Contains(info, " flags=U ") {
+		t.Errorf("CLIENT INFO gave %s", info)
+	}
 
 	check(t, n.Shutdown())
 	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {

@@ -60,6 +60,9 @@ func noRights(allChannels bool) *Rights {
 	return &Rights{selectors: []*Selector{{allChannels: allChannels}}}
 }
 
+// Enabled reports whether anybody may log in as the user.
+func (r *Rights) Enabled() bool { return r.enabled }
+
 // Open reports whether the user is enabled and needs no password.
 func (r *Rights) Open() bool { return r.enabled && r.noPassword }
 

@@ -17,10 +17,13 @@ const (
 	DeniedKey
 	DeniedChannel
 	DeniedAuth
+	DeniedCertificate
 	reasons
 )
 
-func (r Reason) String() string { return [...]string{"", "command", "key", "channel", "auth"}[r] }
+func (r Reason) String() string {
+	return [...]string{"", "command", "key", "channel", "auth", "tls-cert"}[r]
+}
 
 // A Verdict is the outcome of a check. The zero Verdict allows.
 type Verdict struct {

@@ -53,6 +53,7 @@ func (cl *Client) logOut() {
 // admitConnection starts a new client's access, or turns it away.
 func (cl *Client) admitConnection() {
 	cl.logOut()
+	cl.logInByCertificate()
 	if cl.call.Server.turnsAway(cl.Conn.RemoteAddr().Addr()) {
 		cl.Conn.Reply().Error(string(errProtected))
 		cl.Conn.Close()

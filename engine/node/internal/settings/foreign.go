@@ -7,7 +7,6 @@ var unsupported = []group{{"Refused unless off", []Setting{
 	{Name: "loadmodule", access: fileOnly, kind: lacking(), doc: "Kith cannot load modules"},
 	{Name: "lua-enable-insecure-api", Aliases: []string{"lua-enable-deprecated-api"}, initial: "no", kind: lacking(), doc: "Kith does not give scripts getfenv, setfenv or newproxy"},
 	{Name: "oom-score-adj", initial: "no", kind: lacking(), doc: "Kith cannot adjust its OOM score"},
-	{Name: "tls-auth-clients-user", initial: "off", kind: lacking(), doc: "Kith cannot take a user from a certificate"},
 	{Name: "rdma-port", initial: "0", kind: lacking(), doc: "Kith cannot speak RDMA"},
 	{Name: "mptcp", initial: "no", kind: lacking(), doc: "Kith cannot speak multipath TCP"},
 	{Name: "bind-source-addr", kind: lacking(), doc: "Kith cannot choose the source address of its connections"},

@@ -18,6 +18,7 @@ type Transports struct {
 	TLSPort                      int
 	TLSCluster                   bool
 	TLSReplication               bool
+	TLSAuthClientsUser           CertificateField
 	TLSAutoReloadInterval        time.Duration
 	ClusterAnnounceTLSPort       int
 	ClusterAnnounceClientTLSPort int
@@ -36,6 +37,16 @@ type Transports struct {
 
 // clientAuth is a value of tls-auth-clients.
 type clientAuth uint8
+
+// CertificateField is a value of tls-auth-clients-user: the part of a certificate that names a user.
+type CertificateField uint8
+
+// The fields.
+const (
+	CommonName CertificateField = iota
+	URI
+	NoField
+)
 
 var tlsGroup = group{"TLS", []Setting{
 	{
@@ -97,6 +108,11 @@ var tlsGroup = group{"TLS", []Setting{
 		Name: "tls-auth-clients", initial: "yes",
 		kind: field(enum[clientAuth]("no", "yes", "optional"), func(v *Values) *clientAuth { return &v.tlsAuthClients }),
 		doc:  "Whether a client must show a certificate; `optional` verifies one that is shown.",
+	},
+	{
+		Name: "tls-auth-clients-user", initial: "off",
+		kind: field(enum[CertificateField]("CN", "URI", "off"), func(v *Values) *CertificateField { return &v.TLSAuthClientsUser }),
+		doc:  "The field of a client's certificate that logs it in as the user of that name.",
 	},
 	{
 		Name: "tls-protocols",

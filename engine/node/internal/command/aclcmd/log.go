@@ -54,4 +54,5 @@ func reportRefusals(r *command.Report) {
 	r.Number("acl_access_denied_cmd", refusals.Count(acl.DeniedCommand))
 	r.Number("acl_access_denied_key", refusals.Count(acl.DeniedKey))
 	r.Number("acl_access_denied_channel", refusals.Count(acl.DeniedChannel))
+	r.Number("acl_access_denied_tls_cert", refusals.Count(acl.DeniedCertificate))
 }

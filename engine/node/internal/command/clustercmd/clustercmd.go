@@ -63,8 +63,6 @@ func clusterOnly(specs []command.Spec) []command.Spec {
 
 func memberOf(c *command.Call) *engine.Member { return c.Server.Engine.Member }
 
-func overIPv6(c *command.Call) bool { return c.Client.Conn.LocalAddr().Addr().Is6() }
-
 // change applies an operator's command, and answers OK once a crash can no longer undo it.
 func change(c *command.Call, apply func(time.Time, *cluster.State) error) error {
 	if err := memberOf(c).Do(apply); err != nil {
