@@ -71,7 +71,7 @@ func TestAnEmbeddedNodeStaysInItsProcess(t *testing.T) {
 	args, addr, dir := ownPlace(t)
 	n, err := node.Start(node.Config{Args: append(args, "--daemonize", "yes")})
 	must(t, err)
-	defer n.Close()
+	defer func() { must(t, n.Close()) }()
 	if info := testbed.InfoFields(testbed.Connect(t, addr).Do("INFO", "server").Text); info["process_id"] != strconv.Itoa(os.Getpid()) {
 		t.Errorf("it runs in process %s", info["process_id"])
 	}

@@ -133,12 +133,12 @@ func noEffect[T any](t valueType[T]) kind {
 }
 
 // lacking is the kind of a setting that turns on something Kith does not have. It accepts only
-// the default and other ways to say "off".
-func lacking(alsoOff ...string) kind {
+// the default.
+func lacking() kind {
 	return kind{
 		list: true,
 		set: func(s *Setting, _ *Values, text string) error {
-			if text = strings.ToLower(text); text == s.initial || slices.Contains(alsoOff, text) {
+			if strings.EqualFold(text, s.initial) {
 				return nil
 			}
 			return lackingError{s}

@@ -1,6 +1,9 @@
 package workload
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // member is the only connection that may become another user.
 const member Conn = "@member"
@@ -26,7 +29,12 @@ func (m *membership) admit(c Command) bool {
 	}
 	switch name {
 	case "acl|setuser":
+		if rules := strings.Join(c.Args, " "); strings.Contains(rules, "(") && strings.Contains(rules, "\x00") {
+			return false // Redis cuts each word of a selector at a NUL, where Kith refuses it.
+		}
 		return c.Arg(2) == "u1" || c.Arg(2) == "u2" || c.Arg(2) == "nobody"
+	case "eval": // A mutated script is for the scripts family, which knows how compilers' errors differ.
+		return c.Conn != member || strings.HasPrefix(c.Arg(1), "return redis.")
 	case "acl|deluser", "acl|load":
 		return !m.connected
 	}

@@ -98,14 +98,14 @@ func categories(c *command.Call) error {
 func dryRun(c *command.Call) error {
 	u, request := c.Server.Users.Find(string(c.Args[2])), c.Args[3:]
 	if u == nil {
-		return command.Errorf("User '%s' not found", command.Quoted(c.Args[2]))
+		return command.Errorf("User '%s' not found", command.Text(c.Args[2]))
 	}
 	tried := commands.Lookup(request[0])
 	if tried != nil && len(tried.Subcommands) > 0 && len(request) > 1 {
 		tried = tried.Subcommand(request[1])
 	}
 	if tried == nil {
-		return command.Errorf("Command '%s' not found", command.Quoted(request[0]))
+		return command.Errorf("Command '%s' not found", command.Text(request[0]))
 	}
 	if !tried.AcceptsArgs(len(request)) {
 		return command.Errorf("wrong number of arguments for '%s' command", tried.Name)
