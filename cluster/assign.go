@@ -44,7 +44,7 @@ func (s *State) DeleteSlots(now time.Time, slots *bus.SlotSet) error {
 
 // FlushSlots gives up all of this node's slots.
 func (s *State) FlushSlots(now time.Time) {
-	s.moveSlots(s.myself, nil)
+	s.freeSlots(s.myself)
 	s.reassigned(now)
 	s.announce(0)
 }

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"log/slog"
 	"time"
 
 	"github.com/kithdb/kith/codec/bus"
@@ -37,6 +38,9 @@ func (s *State) isTimeToStand(primary *peer) bool {
 	}
 	if c.since.IsZero() {
 		*c = candidacy{s.now, s.random(electionDelay)}
+		if !s.myself.isElectable() && !s.cfg.NoFailover && !s.progress.Stopping {
+			s.logf(slog.LevelWarn, "cannot replace node %v, having no recent copy of its data; CLUSTER FAILOVER FORCE would do so regardless", primary)
+		}
 		for _, p := range s.peers {
 			if p.Primary == primary.ID && !p.dialect.kith {
 				s.ping(p) // For its offset, which a Kith sibling sends unasked.

@@ -149,6 +149,7 @@ func (s *State) countVote(voter *peer, epoch uint64) {
 // back into a replica would leave its shard with nobody to follow.
 func (s *State) win(epoch uint64) {
 	s.election.won, s.election.ballots = epoch, nil
+	s.lastVoteEpoch = max(s.lastVoteEpoch, epoch) // Our primary may have cast the shard's vote in it.
 	s.SaveNow(s.now)
 }
 

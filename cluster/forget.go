@@ -93,7 +93,7 @@ func (s *State) Reset(now time.Time, hard bool) {
 		s.closeLink(s.strangers[0])
 	}
 	me := s.myself
-	s.moveSlots(me, nil)
+	s.freeSlots(me)
 	s.invitations, s.migrations = nil, migrations{}
 	clear(s.bans)
 	if hard || !me.IsPrimary() {

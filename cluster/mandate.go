@@ -58,6 +58,7 @@ func (s *State) tendMandate() {
 	switch {
 	case confirmed >= s.majority() || s.voters <= s.majority() || !s.myself.isVoter():
 		*m = mandate{}
+		s.lastVoteEpoch = s.currentEpoch // Our predecessor may have voted in any epoch so far.
 		s.changed()
 	case !m.lapsed && s.isDue(m.since.Add(s.cfg.NodeTimeout)):
 		s.logf(slog.LevelWarn, "no majority has heard that this node took over, so it stops serving until one has")

@@ -114,7 +114,7 @@ func (s *State) remove(p *peer) {
 		s.touched()
 		return
 	}
-	s.moveSlots(p, nil)
+	s.freeSlots(p)
 	s.abandonMigrations(p)
 	s.changed()
 }

@@ -77,7 +77,7 @@ func (s *State) takeReplicaRole(sender *peer, h *bus.Header) {
 			// To credit the winner with all that we thought the loser had could rob a third node.
 			s.takeUpdate(primary.ID, h.ConfigEpoch, h.Slots)
 		}
-		s.moveSlots(sender, nil)
+		s.freeSlots(sender)
 	}
 	s.setPrimary(sender, h.Primary)
 	if s.myself.Primary == sender.ID && primary != nil && primary != s.myself {

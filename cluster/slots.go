@@ -67,10 +67,10 @@ func (s *State) setOwner(slot uint16, p *peer) {
 	s.settleMigration(slot, p)
 }
 
-func (s *State) moveSlots(from, to *peer) {
-	if from.isVoter() {
-		for slot := range from.owned.All() {
-			s.setOwner(slot, to)
+func (s *State) freeSlots(p *peer) {
+	if p.isVoter() {
+		for slot := range p.owned.All() {
+			s.setOwner(slot, nil)
 		}
 	}
 }

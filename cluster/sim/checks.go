@@ -37,7 +37,7 @@ type record struct {
 	currentEpoch uint64          // The highest that its process has announced.
 	forcedAt     instant         // When an operator last told it to take over regardless.
 	refusedAt    instant
-	lastSource   *node         // The last primary that its process was in step with.
+	lastSource   *node         // Its primary, if its process has been in step with that.
 	firstView    *cluster.View // That of its process, unless its role has changed since.
 }
 
@@ -113,6 +113,8 @@ func (n *node) see(view *cluster.View) {
 		n.record.currentEpoch, n.record.lastSource, n.record.firstView = 0, nil, view
 	case old.Myself().IsPrimary() != me.IsPrimary():
 		n.record.firstView, n.record.lastSource = nil, nil
+	case old.Myself().Primary != me.Primary:
+		n.record.lastSource = nil
 	}
 	n.checkTrust(old, view)
 	if me.Slots > 0 && (old == nil || !old.Myself().IsPrimary()) {
