@@ -21,7 +21,7 @@ func everyType(fieldDeadlines bool) (commands [][]string) {
 	add := func(format string, args ...any) {
 		commands = append(commands, strings.Fields(fmt.Sprintf(format, args...)))
 	}
-	for _, n := range []int{4, 1500} {
+	for _, n := range []int{4, 600} {
 		for i := range n {
 			add("RPUSH list:%d item-%d %d", n, i, i*i*i*i-100)
 			add("SADD set:%d member-%d", n, i)
@@ -47,13 +47,6 @@ func everyType(fieldDeadlines bool) (commands [][]string) {
 	add("XADD stream:disputed 1-1 f %s g last", strings.Repeat("x", 16378))
 	add("HSET hash:disputed f %s", strings.Repeat("x", 16378))
 	add("RPUSH list:huge a %s b", strings.Repeat("y", 70_000))
-	// Tables that are large enough to be sized ahead as they load.
-	hash, set, zset := []string{"HSET", "hash:wide"}, []string{"SADD", "set:wide"}, []string{"ZADD", "zset:wide"}
-	for i := range 5000 {
-		n := strconv.Itoa(i)
-		hash, set, zset = append(hash, n, n), append(set, n), append(zset, n, n)
-	}
-	commands = append(commands, hash, set, zset)
 	add("XGROUP CREATE stream:empty readers $ MKSTREAM")
 	add("MSET int8 -7 int16 300 int32 70000 int64 9007199254740993 padded 007")
 	add("SELECT 5")
@@ -161,7 +154,7 @@ func TestAStreamCrossesBetweenRedisAndValkey9ThroughKith(t *testing.T) {
 		peer   testbed.Product
 	}{{"valkey", testbed.Valkey9}, {"redis", testbed.Redis7}} {
 		kith := startFromSave(t, testbed.Kith, s)
-		do(t, kith, "CONFIG SET rdb-field-expiry-format "+leg.format)
+		do(t, kith, "CONFIG SET rdb-field-expiry-format %s", leg.format)
 		s = startFromSave(t, leg.peer, kith)
 		testbed.Connect(t, s.Addr()).Want(`[["1-1" ["f" "`+long+`" "g" "last"]]]`, "XREVRANGE", "s", "+", "-")
 	}

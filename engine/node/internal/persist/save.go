@@ -35,15 +35,15 @@ func (k *Keeper) save(ctx context.Context, marked func()) error {
 func (k *Keeper) writeFile(write func(*os.File, WriteOptions) error, marked func()) error {
 	defer k.widen()() // For the fsync and the rename too.
 	var changes int64
-	mark := func(c *command.Call) (aux []Aux, _ error) {
+	options := WriteOptions{Mark: func(c *command.Call) (aux []Aux, _ error) {
 		changes = c.Stats().Changes
 		if marked(); k.FileAux != nil {
 			aux = k.FileAux(c)
 		}
 		return aux, nil
-	}
+	}}
 	path, started := k.Path(), time.Now()
-	fill := func(file *os.File) error { return write(file, WriteOptions{Mark: mark}) }
+	fill := func(file *os.File) error { return write(file, options) }
 	err := durable.Replace(path, fill)
 	if errors.Is(err, ErrDisputed) {
 		err = durable.Replace(path, fill)

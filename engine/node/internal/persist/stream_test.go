@@ -148,7 +148,7 @@ func TestAFailedSnapshotDoesNotSpoilTheNext(t *testing.T) {
 	k, c := serve(t)
 	writeGeneration(t, c, 1)
 	src, dst := io.Pipe()
-	src.Close()
+	check(t, src.Close())
 	if err := k.Write(t.Context(), dst, WriteOptions{}); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("a broken writer gave %v", err)
 	}

@@ -2,6 +2,7 @@ package dumpcmd_test
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -96,4 +97,27 @@ func TestRestoredValuesObeyOurLimits(t *testing.T) {
 	// Digits stored as text are legal, and must be found by a set that holds them as integers.
 	from.Want("+OK", "RESTORE", "digits", "0", sealed(11, "\x14"+str("\x0a\x00\x00\x00\x01\x00\x811\x02\xff")))
 	from.Script(`SINTER digits ints -> ["1"]`)
+}
+
+// From this size on, a table is sized ahead as it is read.
+func TestLargeTablesAreRestoredWhole(t *testing.T) {
+	const count = 4100
+	s := commandtest.Start(t)
+	var names, pairs []string
+	for i := range count {
+		n := strconv.Itoa(i)
+		names, pairs = append(names, n), append(pairs, n, n)
+	}
+	for key, commands := range map[string][2][]string{
+		"hash": {append([]string{"HSET", "hash"}, pairs...), append([]string{"HDEL", "hash"}, names...)},
+		"set":  {append([]string{"SADD", "set"}, names...), append([]string{"SREM", "set"}, names...)},
+		"zset": {append([]string{"ZADD", "zset"}, pairs...), append([]string{"ZREM", "zset"}, names...)},
+	} {
+		s.Do(commands[0]...)
+		s.Want("+OK", "RESTORE", key, "0", s.Do("DUMP", key).Text, "REPLACE")
+		if removed := s.Do(commands[1]...).Int; removed != count {
+			t.Errorf("the %s had %d of its elements", key, removed)
+		}
+	}
+	s.Script("DBSIZE -> :0")
 }

@@ -63,7 +63,7 @@ func TestInconsistentValuesAreRefused(t *testing.T) {
 
 // exercises read and write all parts of a value, of whichever type.
 var exercises = func() (commands [][]string) {
-	for _, command := range strings.Split("LRANGE k 0 -1,LINSERT k BEFORE b x,LSET k -1 y,LREM k 0 a,RPOP k 2,"+
+	for command := range strings.SplitSeq("LRANGE k 0 -1,LINSERT k BEFORE b x,LSET k -1 y,LREM k 0 a,RPOP k 2,"+
 		"SMEMBERS k,SRANDMEMBER k -5,SADD k 5 z,SREM k 1 a,SPOP k 2,"+
 		"ZRANGE k 0 -1 WITHSCORES,ZRANK k b,ZINCRBY k 1 a,ZADD k 2 z,ZREMRANGEBYSCORE k 0 2,ZPOPMAX k 2,"+
 		"HGETALL k,HPEXPIRE k 9000 FIELDS 1 g,HPERSIST k FIELDS 1 f,HSET k f w,HRANDFIELD k -5,HDEL k f g,"+
@@ -97,7 +97,7 @@ func soundValues(s *commandtest.Server) (values []string) {
 		XGROUP CREATE stream g 0
 		XREADGROUP GROUP g alice COUNT 3 STREAMS stream >
 		XDEL stream 3-0`)
-	for _, key := range strings.Fields("hll list ints set zset large-zset hash timed large-timed stream") {
+	for key := range strings.FieldsSeq("hll list ints set zset large-zset hash timed large-timed stream") {
 		values = append(values, body(s.Do("DUMP", key).Text))
 	}
 	for _, name := range slices.Sorted(maps.Keys(oldEncodings)) {

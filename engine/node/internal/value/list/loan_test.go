@@ -21,12 +21,12 @@ func TestALoanShowsOneMoment(t *testing.T) {
 	churn := func(n int) {
 		for range n {
 			change(e, 7, func(l *List) {
-				switch end := []End{Head, Tail}[random.IntN(2)]; {
+				switch end, kind := []End{Head, Tail}[random.IntN(2)], random.IntN(4); {
 				case l.Len() < 500:
 					l.Push(end, anyText(), anyText())
-				case random.IntN(2) == 0:
+				case kind < 2:
 					l.Set(random.IntN(l.Len()), anyText())
-				case random.IntN(2) == 0:
+				case kind == 2:
 					l.Insert(anyText(), end, anyText())
 				default:
 					l.Remove(end, anyText(), 2)
