@@ -14,6 +14,7 @@ import (
 // Kith's reply comes first. An entry without signs concerns commands that are not generated.
 func deliberateDifferences() []difference {
 	const getKeys = `COMMAND GETKEYS(ANDFLAGS)? `
+	const compileError = `-ERR Error compiling script \(new function\): user_script:\d+: `
 	return []difference{
 		known("BITCOUNT takes a start without an end, because applications written for Valkey may send that.",
 			replies(`BITCOUNT `+word+` -?\d+$`, `:|-WRONGTYPE`, `-ERR syntax error`)),
@@ -49,6 +50,8 @@ func deliberateDifferences() []difference {
 			replies(getKeys+`PFMERGE `+word+`$`, `\[`, `-ERR Invalid arguments`)),
 		known("ACL rules find no keys behind a count that is larger than the request, which the command then refuses. Redis goes by its low 32 bits.",
 			replies(dryRun+`(Z(UNION|INTER|DIFF)\w*|SINTERCARD|B?[LZ]MPOP) (`+word+` )?-?\d{10,}`, `\+OK`, keyRefused)),
+		known("COMMAND GETKEYS refuses a count of keys that is out of range, as the command itself does. Redis keeps only its low 32 bits.",
+			replies(getKeys+`.* -?\d{10,}`, `-ERR Invalid arguments`, `\[`)),
 		known("An error from ACL SETUSER leaves out any password or hash in the rule that it quotes, because errors end up in logs.",
 			replies(`ACL SETUSER`, `-ERR .*\(redacted\)'`, `-ERR (Error in ACL SETUSER modifier|Unmatched parenthesis)`)),
 		known("ACL SETUSER refuses an empty user name, a first argument with a space, and a rule inside a selector that holds a NUL or ends in `)`, because an ACL file could not hold them.",
@@ -56,6 +59,13 @@ func deliberateDifferences() []difference {
 		known("ACL LIST and GETUSER show `%RW~*` beside other patterns. Redis shows `~*`, which can make a saved file that it cannot load.",
 			rewriting(`ACL (LIST|GETUSER)`, replacing("%RW~*", "~*"))),
 		known("`requirepass` holds for the default user if the ACL file does not mention that user. Redis then lets everybody in."),
+		known("Lua's syntax errors, and those for an operation on the wrong type, are worded otherwise and name no variable, because gopher-lua finds them. [Scripting](scripting.md) has the language's other differences.",
+			replies(`EVAL(_RO)?|SCRIPT LOAD`, compileError, compileError),
+			replies(`EVAL(_RO)?`, `-ERR user_script:\d+: attempt to concatenate a nil value`, `-ERR user_script:\d+: attempt to concatenate .* \(a nil value\)`)),
+		known("Scripts also know the `redis` table as `server`, because those written for Valkey use that name."),
+		known("The script cache is bounded, for scripts from SCRIPT LOAD too, because it would otherwise grow outside `maxmemory`. A client that gets NOSCRIPT loads its script again."),
+		known("WATCH gets BUSY while a script is past `busy-reply-threshold`, because only the script may touch the keyspace then."),
+		known("A library may not have two functions whose names differ only in case, because FCALL ignores case. Redis accepts it, and then runs either."),
 	}
 }
 

@@ -74,7 +74,7 @@ func TestEveryCommandInScopeIsGenerated(t *testing.T) {
 	// A command counts once Redis has carried it out: being refused for its arity is not enough.
 	missing := inScope()
 	wanted := func(c workload.Command) bool { return slices.Contains(missing, c.Name()) }
-	for seed := uint64(1); seed <= 300 && len(missing) > 0; seed++ {
+	for seed := uint64(1); seed <= 1500 && len(missing) > 0; seed++ {
 		steps := generator.Episode(seed)
 		if !slices.ContainsFunc(slices.Concat(steps...), wanted) {
 			continue

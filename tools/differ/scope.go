@@ -15,11 +15,12 @@ type feature struct {
 // outOfScope lists the commands of the table that are not generated. All others must be.
 func outOfScope() []feature {
 	return []feature{
-		{"persistence", []string{"save", "bgsave", "bgrewriteaof", "lastsave", "dump", "restore", "waitaof", "shutdown"}},
+		{"persistence", []string{"save", "bgsave", "bgrewriteaof", "lastsave", "dump", "restore", "function|dump", "function|restore", "waitaof", "shutdown"}},
 		{"replication", []string{"replicaof", "slaveof", "role", "sync", "psync", "replconf", "wait", "readonly", "readwrite"}},
 		{"failover and resharding", []string{"failover", "migrate", "asking", "restore-asking"}},
 		{"cluster membership, which has its own tests among real nodes", []string{"cluster"}},
-		{"scripting", []string{"eval", "eval_ro", "evalsha", "evalsha_ro", "script", "fcall", "fcall_ro", "function"}},
+		{"ending a script that is busy", []string{"script|kill", "function|kill"}},
+		{"the Lua debugger, which Kith lacks", []string{"script|debug"}},
 		{"operations", []string{
 			"info", "time", "lolwut", "monitor", "reset", "debug", "slowlog", "latency", "module",
 			"config|rewrite", "config|resetstat", "config|help",

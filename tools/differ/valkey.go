@@ -1,6 +1,7 @@
 package main
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,13 +10,14 @@ import (
 )
 
 const (
-	fieldCommands = `H(P?EXPIRE(AT|TIME)?|P?TTL|PERSIST|GETDEL|GETEX|SETEX)`
-	geoSearches   = `GEORADIUS\w*|GEOSEARCH\w*`
-	pastDeadline  = `P?EXPIRE(AT)? ` + word + ` (-\d+|\d{1,10})|GETEX .* [EP]XAT \d{1,10}`
-	dryRun        = `ACL DRYRUN \w+ `
-	keyRefused    = `"User \w+ has no permissions to access`
-	anyError      = `-`
-	word          = `(\S+|"([^"\\]|\\.)*")`
+	fieldCommands  = `H(P?EXPIRE(AT|TIME)?|P?TTL|PERSIST|GETDEL|GETEX|SETEX)`
+	geoSearches    = `GEORADIUS\w*|GEOSEARCH\w*`
+	pastDeadline   = `P?EXPIRE(AT)? ` + word + ` (-\d+|\d{1,10})|GETEX .* [EP]XAT \d{1,10}`
+	dryRun         = `ACL DRYRUN \w+ `
+	keyRefused     = `"User \w+ has no permissions to access`
+	scriptCommands = `EVAL\w*|FCALL\w*`
+	anyError       = `-`
+	word           = `(\S+|"([^"\\]|\\.)*")`
 )
 
 // valkeyDifferences lists where Valkey 9 answers otherwise than Redis 8, and so than Kith. In each
@@ -32,6 +34,10 @@ func valkeyDifferences() []difference {
 			replies(geoSearches, `-ERR could not decode requested zset member`, `-ERR member .* does not exist`),
 			replies(geoSearches, `-ERR exactly one of BYRADIUS and BYBOX`, `-ERR exactly one of BYRADIUS, BYBOX and BYPOLYGON`),
 			replies(`XREAD`, `-ERR Unbalanced 'xread'`, `-ERR Unbalanced 'xread'`)),
+		known("Errors from scripts do not mention Redis in Valkey, nor name the script.",
+			rewriting(scriptCommands, inValkeysWords)),
+		known("A number that a script stores with SET is an `int` in Redis, and stays text in Valkey.",
+			after(`(`+scriptCommands+`) .*\bset\b.*`, replies(`OBJECT ENCODING|final encoding`, `"int"`, `"embstr"|"raw"`))),
 		known("With one database in a cluster, Redis refuses SELECT, MOVE and COPY to another by name, and Valkey by their range.",
 			replies(`SELECT|MOVE|COPY`, `-ERR .* not allowed in cluster mode`, `-ERR`)),
 		known("MULTI or WATCH inside a transaction is an error to both, but only Valkey then discards the transaction.",
@@ -110,5 +116,17 @@ func withoutSanitizeFlags(v resp.Value) resp.Value {
 		return flag.Text == "sanitize-payload" || flag.Text == "skip-sanitize-payload"
 	})
 	v.Text = strings.NewReplacer(" skip-sanitize-payload", "", " sanitize-payload", "").Replace(v.Text)
+	return v
+}
+
+var (
+	scriptName  = regexp.MustCompile(` script: \w+, on `)
+	scriptWords = strings.NewReplacer(" Please use EVAL.", "", "this redis lib call", "this call", "Lua redis lib command", "Command", "Redis command", "command", "Valkey command", "command")
+)
+
+func inValkeysWords(v resp.Value) resp.Value {
+	if v.IsError() {
+		v.Text = scriptWords.Replace(scriptName.ReplaceAllString(v.Text, " script: on "))
+	}
 	return v
 }

@@ -83,8 +83,10 @@ func (p *player) prepare(script []workload.Command) (settings []string, err erro
 	if err := p.awaitHangups(); err != nil {
 		return nil, err
 	}
-	if _, err := p.control.Must("FLUSHALL"); err != nil {
-		return nil, err
+	for _, flush := range [][]string{{"FLUSHALL"}, {"SCRIPT", "FLUSH"}, {"FUNCTION", "FLUSH"}} {
+		if _, err := p.control.Must(flush...); err != nil {
+			return nil, err
+		}
 	}
 	if err := p.forgetUsers(script); err != nil {
 		return nil, err

@@ -51,6 +51,7 @@ type history struct {
 	previous  Command
 	member    membership
 	swapped   bool
+	queuing   bool // whether the main connection may be inside MULTI
 	misses    bool // whether looking for a missing key is an event
 }
 
@@ -86,6 +87,12 @@ func (h *history) admitCommand(c Command) bool {
 	}
 	if !h.member.admit(c) {
 		return false
+	}
+	if c.Conn == Main {
+		h.queuing = name == "multi" || h.queuing && (name != "exec" && name != "discard" || len(c.Args) > 1)
+		if h.queuing && (strings.HasPrefix(name, "eval") || strings.HasPrefix(name, "fcall")) {
+			return false // Once a script has used another slot, Redis looks there for the transaction's keys.
+		}
 	}
 	h.previous = c
 	for _, lifetime := range lifetimes(name, c) {

@@ -75,6 +75,9 @@ func ParseNumber(s string) (float64, bool) {
 		s += "p0" // Go insists on the exponent that C leaves optional.
 	}
 	f, err := strconv.ParseFloat(s, 64)
+	if math.IsNaN(f) {
+		f = math.Float64frombits(0x7ff8 << 48) // C's has no payload, as the bit library would reveal.
+	}
 	return math.Copysign(f, sign), !errors.Is(err, strconv.ErrSyntax)
 }
 
