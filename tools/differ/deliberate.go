@@ -56,6 +56,7 @@ func deliberateDifferences() []difference {
 			replies(`ACL SETUSER`, `-ERR .*\(redacted\)'`, `-ERR (Error in ACL SETUSER modifier|Unmatched parenthesis)`)),
 		known("ACL SETUSER refuses an empty user name, a first argument with a space, and a rule inside a selector that holds a NUL or ends in `)`, because an ACL file could not hold them.",
 			diverging(`ACL SETUSER .*\)`, `-ERR Error in ACL SETUSER modifier '\(.*\)[ )].*Syntax error`, `\+OK|-ERR`)),
+		known("A quote inside a selector is an ordinary character, as it is in any other ACL rule. Redis removes quotes there, and silently drops all the selector's rules if one is unmatched."),
 		known("ACL LIST and GETUSER show `%RW~*` beside other patterns. Redis shows `~*`, which can make a saved file that it cannot load.",
 			rewriting(`ACL (LIST|GETUSER)`, replacing("%RW~*", "~*"))),
 		known("`requirepass` holds for the default user if the ACL file does not mention that user. Redis then lets everybody in."),

@@ -29,8 +29,8 @@ func (m *membership) admit(c Command) bool {
 	}
 	switch name {
 	case "acl|setuser":
-		if rules := strings.Join(c.Args, " "); strings.Contains(rules, "(") && strings.Contains(rules, "\x00") {
-			return false // Redis cuts each word of a selector at a NUL, where Kith refuses it.
+		if rules := strings.Join(c.Args, " "); strings.Contains(rules, "(") && strings.ContainsAny(rules, "\x00\"'") {
+			return false // Redis cuts each word of a selector at a NUL, and reads quotes in it.
 		}
 		return c.Arg(2) == "u1" || c.Arg(2) == "u2" || c.Arg(2) == "nobody"
 	case "eval": // A mutated script is for the scripts family, which knows how compilers' errors differ.
