@@ -6,6 +6,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/kithdb/kith/tools/testbed"
 )
@@ -109,6 +110,9 @@ func TestKeysStayUntilTheTargetsReplicaHasThem(t *testing.T) {
 	source, target := nodes[0], nodes[1]
 	replica := attachReplica(t, testbed.Kith, target, nodes...)
 	do(t, source, "SET {b} 1")
+	writer := testbed.Connect(t, target.Addr()) // A replica counts from its first acknowledgement on.
+	writer.Want("+OK", "SET", "a", "1")
+	writer.Want(":1", "WAIT", "1", "0")
 	openSlot(t, source, target)
 	await(t, replica, "CLUSTER NODES", `\[3300-<-`)
 
@@ -130,6 +134,31 @@ func TestKeysStayUntilTheTargetsReplicaHasThem(t *testing.T) {
 	client.Want("-ASK 3300 "+target.Addr(), "GET", "{b}")
 	testbed.Connect(t, replica.Addr()).Want(":1", "CLUSTER", "COUNTKEYSINSLOT", "3300")
 	await(t, replica, "CLUSTER NODES", `!\[3301`)
+}
+
+func TestWritersStayUntilTheSourcesReplicaLetsGo(t *testing.T) {
+	t.Parallel()
+	nodes := formPatiently(t, 2)
+	source, target := nodes[0], nodes[1]
+	replica := attachReplica(t, testbed.Kith, source, nodes...)
+	mover, writer := testbed.Connect(t, source.Addr()), testbed.Connect(t, source.Addr())
+	mover.Want("+OK", "SET", "{b}", "1")
+	mover.Want(":1", "WAIT", "1", "0")
+	openSlot(t, source, target)
+
+	must(t, replica.Signal(syscall.SIGSTOP))
+	mover.Send(migration(target, 60_000, "{b}")...)
+	await(t, source, "GET {b}", "^ASK")
+	writer.Send("SET", "{b}", "2")
+	writer.Client.Timeout = 50 * time.Millisecond
+	if reply, err := writer.Client.Receive(); err == nil {
+		t.Fatalf("a write got %s while the replica still had the key", reply)
+	}
+	writer.Client.Timeout = testbed.Patience
+	must(t, replica.Signal(syscall.SIGCONT))
+	wantReceived(t, writer, "-ASK 3300 "+target.Addr())
+	wantReceived(t, mover, "+OK")
+	testbed.Connect(t, replica.Addr()).Want(":0", "DBSIZE")
 }
 
 func TestDeadReplicasDoNotHoldUpAMove(t *testing.T) {

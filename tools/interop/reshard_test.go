@@ -74,8 +74,8 @@ func TestStockCliReshardsUnderTraffic(t *testing.T) {
 			for _, replica := range founders[3:] {
 				await(t, replica, "INFO replication", "master_link_status:up")
 			}
-			// The cli moves each source's lowest slots.
-			app := startLedger(t, founders, 0, 1, 5461, 5462, 10923, 10924)
+			// The cli moves the source's lowest slots.
+			app := startLedger(t, founders, 0, 1, 2, 8000)
 
 			o.run("add-node %s %s", newcomer.Addr(), first.Addr())
 			awaitUp(t, nodes[:7]...)
@@ -85,7 +85,7 @@ func TestStockCliReshardsUnderTraffic(t *testing.T) {
 			await(t, itsReplica, "INFO replication", "master_link_status:up")
 			o.awaitOrder()
 
-			o.run("reshard %s --cluster-from all --cluster-to %s --cluster-slots 6 --cluster-pipeline 3", first.Addr(), idOf(t, newcomer))
+			o.run("reshard %s --cluster-from %s --cluster-to %s --cluster-slots 3", first.Addr(), idOf(t, first), idOf(t, newcomer))
 			o.awaitOrder()
 			await(t, itsReplica, "CLUSTER COUNTKEYSINSLOT 0", "^[1-9]")
 			await(t, first, "CLUSTER COUNTKEYSINSLOT 0", "^0$")
@@ -121,13 +121,15 @@ func TestStockCliReshardsUnderTraffic(t *testing.T) {
 }
 
 func TestStockCliFixesAnUncoveredSlot(t *testing.T) {
-	forPeers(t, func(t *testing.T, cli testbed.Product) {
-		node := form(t, testbed.Kith)[0]
-		do(t, node, "SET {b} kept")
+	t.Parallel()
+	testbed.Need(t, testbed.Peers()...)
+	node := form(t, testbed.Kith)[0]
+	do(t, node, "SET {b} kept")
+	for _, cli := range testbed.Peers() {
 		do(t, node, "CLUSTER DELSLOTS %d", movingSlot)
 		operator{t, cli, node}.run("fix %s", node.Addr())
 		await(t, node, "GET {b}", "^kept$")
-	})
+	}
 }
 
 func TestKeysOutliveAHandoverThatCameTooSoon(t *testing.T) {

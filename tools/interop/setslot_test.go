@@ -209,3 +209,13 @@ func TestSourceOfItsLastSlotFollowsIt(t *testing.T) {
 	assignSlot(t, target)
 	await(t, source, "CLUSTER NODES", "^%s .* connected 3300$", idOf(t, target))
 }
+
+func TestBlockedClientsHearThatTheClusterIsDown(t *testing.T) {
+	t.Parallel()
+	node := form(t, testbed.Kith)[0]
+	client := testbed.Connect(t, node.Addr())
+	client.Send("BLPOP", "{b}", "0")
+	await(t, node, "INFO clients", "blocked_clients:1")
+	do(t, node, "CLUSTER DELSLOTS 0")
+	wantReceived(t, client, "-CLUSTERDOWN The cluster is down")
+}

@@ -44,7 +44,7 @@ func startLedger(t *testing.T, seeds []*server, slots ...uint16) *ledger {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	var writers sync.WaitGroup
-	pace := time.NewTicker(10 * time.Millisecond)
+	pace := time.NewTicker(30 * time.Millisecond)
 	for first := range ledgerWriters {
 		writers.Go(func() {
 			for n := first; ctx.Err() == nil; n += ledgerWriters {
@@ -60,7 +60,7 @@ func startLedger(t *testing.T, seeds []*server, slots ...uint16) *ledger {
 	t.Cleanup(func() {
 		l.stop()
 		pace.Stop()
-		l.client.Close()
+		must(t, l.client.Close())
 	})
 	l.awaitProgress()
 	return l

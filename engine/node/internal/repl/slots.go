@@ -115,14 +115,18 @@ func (m *Manager) replaceOpenSlots(list string) {
 // if fewer are healthy, or ctx ends. A healthy one is in step, and has not been silent for the node timeout.
 func (m *Manager) AwaitHealthy(ctx context.Context, wanted int) error {
 	offset := m.Offset()
-	return m.await(ctx, func() bool {
+	done := func() bool {
 		reached := m.count(func(r *replica) bool { return m.isHealthy(r) && r.offset >= offset })
 		if reached >= min(wanted, m.count(m.isHealthy)) {
 			return true
 		}
 		m.backlog.probe(offset)
 		return false
-	})
+	}
+	if m.await(ctx, done) == nil {
+		return nil
+	}
+	return m.await(ctx, done) // A last look, since nothing announces that a replica has fallen silent.
 }
 
 // HasHealthyReplica reports whether AwaitHealthy may have anyone to wait for.

@@ -6,6 +6,8 @@
 package reshard
 
 import (
+	"sync/atomic"
+
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/repl"
 )
@@ -16,6 +18,7 @@ type mover struct {
 	server      *command.Server
 	replication *repl.Manager
 	targets     pool
+	operator    atomic.Int64 // The ID of the client that last sent SETSLOT while the node was a primary.
 }
 
 // Install adds the commands and the field of INFO.

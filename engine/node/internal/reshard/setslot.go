@@ -143,6 +143,9 @@ func (m *mover) setSlot(c *command.Call) error {
 		return cmp.Or(err, m.replay(change))
 	case view == nil:
 		return errStandalone
+	case !view.Myself().IsPrimary() && err == nil && m.isNewsFromOperator(c, change):
+		c.Reply.OK() // A replica takes that from the bus.
+		return nil
 	case !view.Myself().IsPrimary():
 		return errOnReplica
 	case c.Server.Restricted(command.Loading): // It cannot tell yet which keys it holds.
@@ -151,6 +154,7 @@ func (m *mover) setSlot(c *command.Call) error {
 		return err
 	}
 
+	m.operator.Store(c.Client.ID)
 	replicasFirst := c.CanBlock() && change.concernsShard(view) && m.replication.HasHealthyReplica()
 	c.Store.With(func() {
 		if replicasFirst {
@@ -174,6 +178,13 @@ func (m *mover) setSlot(c *command.Call) error {
 		reply.OK()
 		return nil
 	})
+}
+
+// isNewsFromOperator recognises a rebalance that has emptied this node, and so made it a replica. The
+// cli goes on telling it who owns each slot that moves, and would give up on an error.
+func (m *mover) isNewsFromOperator(c *command.Call, change slotChange) bool {
+	owner := c.Server.View().Node(change.id())
+	return c.Client.ID == m.operator.Load() && change.action == assigning && owner != nil && owner.IsPrimary()
 }
 
 // propose lets the replicas know of an open slot before any client is redirected because of it. One
