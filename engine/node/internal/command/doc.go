@@ -34,6 +34,13 @@
 // its gate, so a command that has the whole store may look into all of them (roster.go). Client-side
 // caching is in tracking.go, and the limits on clients as a whole are in warden.go.
 //
+// # Scripts
+//
+// A [Script] has the whole store, and runs its commands through the same points as a client's. A
+// request that holds one is dispatched by the loop's understudy, on a coroutine, so that past
+// busy-reply-threshold it can pause while every loop answers BUSY (understudy.go, busy.go). Code that
+// runs on a loop outside a command must then leave the store alone; see [store.Worker.Reserved].
+//
 // # Where things are
 //
 // Argument parsers are in arguments.go, and shared errors in errors.go. Package commandtest serves

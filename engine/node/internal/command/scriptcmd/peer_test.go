@@ -21,8 +21,8 @@ type pair struct {
 	kith, redis *testbed.Conn
 }
 
-func startPair(t *testing.T, args ...string) pair {
-	return pair{t, commandtest.Start(t, args...).Conn, testbed.Connect(t, testbed.Start(t, testbed.Redis8, args...).Addr())}
+func startPair(t *testing.T) pair {
+	return pair{t, commandtest.Start(t).Conn, testbed.Connect(t, testbed.Start(t, testbed.Redis8).Addr())}
 }
 
 func (p pair) do(args ...string) (got, want resp.Value) {

@@ -52,7 +52,7 @@ func (u *units) Append(unit command.Unit) int64 {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	var words []string
-	for _, field := range strings.Fields(string(unit.AppendTo(nil, 0))) {
+	for field := range strings.FieldsSeq(string(unit.AppendTo(nil, 0))) {
 		if field[0] != '*' && field[0] != '$' {
 			words = append(words, field)
 		}

@@ -123,7 +123,7 @@ func setMetatable(l *lua.LState) int {
 	if l.GetMetaField(t, "__metatable") != lua.LNil {
 		Errorf(l, "cannot change a protected metatable")
 	}
-	writableTable(l, 1).Metatable = metatable
+	writableTable(l).Metatable = metatable
 	return Return(l, t)
 }
 
@@ -132,7 +132,7 @@ func rawEqual(l *lua.LState) int { return Return(l, lua.LBool(Value(l, 1) == Val
 func rawGet(l *lua.LState) int { return Return(l, contents(table(l, 1)).RawGet(Value(l, 2))) }
 
 func rawSet(l *lua.LState) int {
-	l.RawSet(writableTable(l, 1), Value(l, 2), Value(l, 3))
+	l.RawSet(writableTable(l), Value(l, 2), Value(l, 3))
 	return Return(l, l.Get(1))
 }
 

@@ -105,10 +105,10 @@ func (m *Machine) newThread(frames int) *lua.LState {
 
 func catch(l *lua.LState, body func(l *lua.LState)) (failure *Failure) {
 	defer func() {
-		switch cause := recover(); {
-		case cause == nil:
+		switch cause := recover(); cause {
+		case nil:
 			return
-		case cause == "lua callstack overflow":
+		case "lua callstack overflow":
 			failure = &Failure{Value: lua.LString(where(l, 0) + "stack overflow")}
 		default:
 			var raised bool

@@ -68,7 +68,7 @@ func nonFinite(f float64) (name string) {
 // ParseNumber reads all of s as C's strtod does: in decimal or hexadecimal, or inf or nan.
 func ParseNumber(s string) (float64, bool) {
 	sign, s := cutSign(s)
-	if s == "" || strings.Contains("+-", s[:1]) || strings.Contains(s, "_") {
+	if s == "" || s[0] == '+' || s[0] == '-' || strings.Contains(s, "_") {
 		return 0, false
 	}
 	if hasHexPrefix(s) && !strings.ContainsAny(s, "pP") {

@@ -99,7 +99,7 @@ func (m *matcher) match(at int, pattern string, depth int) int {
 			at, pattern = m.repeated(at, int(pattern[1])-'1'), pattern[2:]
 		default:
 			var class string
-			if class, pattern = m.cutClass(pattern); pattern != "" && strings.Contains("?*+-", pattern[:1]) {
+			if class, pattern = m.cutClass(pattern); pattern != "" && strings.ContainsAny(pattern[:1], "?*+-") {
 				return m.quantified(at, class, pattern[0], pattern[1:], depth)
 			}
 			at = endIf(m.accepts(at, class), at+1)

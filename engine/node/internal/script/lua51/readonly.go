@@ -15,11 +15,11 @@ const readOnlyMessage = "Attempt to modify a readonly table"
 // readOnlyMark is a key of such a metatable. No script can get hold of it.
 var readOnlyMark = new(lua.LUserData)
 
-// Functions and Fields are what a table holds, by name.
-type (
-	Functions map[string]lua.LGFunction
-	Fields    map[string]lua.LValue
-)
+// Functions are those of a table, by name.
+type Functions map[string]lua.LGFunction
+
+// Fields are a table's other values, by name.
+type Fields map[string]lua.LValue
 
 // Func makes a Lua function of f.
 func Func(f lua.LGFunction) *lua.LFunction { return &lua.LFunction{IsG: true, GFunction: f} }
@@ -63,8 +63,9 @@ func contents(t *lua.LTable) *lua.LTable {
 	return t
 }
 
-func writableTable(l *lua.LState, n int) *lua.LTable {
-	t := table(l, n)
+// writableTable returns the first argument, for a function that changes it.
+func writableTable(l *lua.LState) *lua.LTable {
+	t := table(l, 1)
 	if contents(t) != t {
 		Raise(lua.LString(readOnlyMessage))
 	}

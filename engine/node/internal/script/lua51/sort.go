@@ -11,7 +11,7 @@ type sorter struct {
 }
 
 func tableSort(l *lua.LState) int {
-	s := sorter{l: l, t: writableTable(l, 1)}
+	s := sorter{l: l, t: writableTable(l)}
 	if l.Get(2) != lua.LNil {
 		s.compare = function(l, 2)
 	}

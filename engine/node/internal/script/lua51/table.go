@@ -30,7 +30,7 @@ func tableConcat(l *lua.LState) int {
 }
 
 func tableInsert(l *lua.LState) int {
-	t := writableTable(l, 1)
+	t := writableTable(l)
 	free := Length(t) + 1
 	switch l.GetTop() {
 	case 2:
@@ -49,7 +49,7 @@ func tableInsert(l *lua.LState) int {
 }
 
 func tableRemove(l *lua.LState) int {
-	t := writableTable(l, 1)
+	t := writableTable(l)
 	last := Length(t)
 	place := IntOr(l, 2, last)
 	if place < 1 || place > last {
