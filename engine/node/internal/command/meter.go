@@ -15,8 +15,8 @@ import (
 // Scripts can make codes up. A loop counts those beyond this many, or longer than this, as ERR.
 const maxErrorCodes, maxErrorCodeBytes = 128, 32
 
-// CommandStats describe the uses of one command.
-type CommandStats struct {
+// A Usage describes the uses of one command.
+type Usage struct {
 	Name string
 	// Rejected requests were refused before they ran. Failed ones are among the Calls.
 	Calls, Rejected, Failed int64
@@ -27,7 +27,7 @@ type CommandStats struct {
 
 // A tally is one loop's record of one command. It has no Name.
 type tally struct {
-	CommandStats
+	Usage
 	brief bool
 	// sample stands for the command's next untilSample runs in deep batches.
 	sample      time.Duration
@@ -97,22 +97,22 @@ func isErrorCode(code string) bool {
 }
 
 // CommandStats describes the commands that have been used, by name. It is for a command whose scope is WholeStore.
-func (c *Call) CommandStats() []CommandStats {
-	var used []CommandStats
+func (c *Call) CommandStats() []Usage {
+	var used []Usage
 	for id, command := range commands.All() {
-		sum := CommandStats{Name: command.Name}
+		sum := Usage{Name: command.Name}
 		for _, call := range c.Server.calls {
-			sum.add(&call.meter.byCommand[id].CommandStats)
+			sum.add(&call.meter.byCommand[id].Usage)
 		}
 		if sum.Calls+sum.Rejected > 0 {
 			used = append(used, sum)
 		}
 	}
-	slices.SortFunc(used, func(a, b CommandStats) int { return cmp.Compare(a.Name, b.Name) })
+	slices.SortFunc(used, func(a, b Usage) int { return cmp.Compare(a.Name, b.Name) })
 	return used
 }
 
-func (s *CommandStats) add(other *CommandStats) {
+func (s *Usage) add(other *Usage) {
 	s.Calls += other.Calls
 	s.Rejected += other.Rejected
 	s.Failed += other.Failed

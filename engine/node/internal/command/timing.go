@@ -40,8 +40,8 @@ func (w *stopwatch) configure(values *settings.Values) {
 }
 
 func slowFrom(values *settings.Values) time.Duration {
-	if micros := time.Duration(values.SlowlogLogSlowerThan); micros >= 0 && micros < never/time.Microsecond {
-		return micros * time.Microsecond
+	if micros := int64(values.SlowlogLogSlowerThan); micros >= 0 && micros < never.Microseconds() {
+		return time.Duration(micros) * time.Microsecond
 	}
 	return never
 }

@@ -83,7 +83,7 @@ func describe(name, help string, labels ...string) *prometheus.Desc {
 	return prometheus.NewDesc("kith_"+name, help, nil, byName)
 }
 
-func (out sink) addCommand(s command.CommandStats) {
+func (out sink) addCommand(s command.Usage) {
 	out.add("command_calls_total", "Times that a command ran.", float64(s.Calls), "command", s.Name)
 	out.add("command_failures_total", "Times that a command ran and gave an error.", float64(s.Failed), "command", s.Name)
 	out.add("command_rejections_total", "Times that a command was refused before it ran.", float64(s.Rejected), "command", s.Name)

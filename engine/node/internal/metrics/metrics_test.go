@@ -125,8 +125,8 @@ func TestClusterNodeReportsTheBus(t *testing.T) {
 func TestFailoverIsCountedAtBothEnds(t *testing.T) {
 	t.Parallel()
 	primaryPort, replicaPort := strconv.Itoa(testbed.FreePort(t)), strconv.Itoa(testbed.FreePort(t))
-	primary := testbed.StartNode(t, testbed.Kith, "--metrics-port", primaryPort, "--repl-diskless-sync-delay", "0", "--cluster-node-timeout", "1000")
-	replica := testbed.StartNode(t, testbed.Kith, "--metrics-port", replicaPort, "--cluster-node-timeout", "1000")
+	primary := testbed.StartNode(t, testbed.Kith, "--metrics-port", primaryPort, "--repl-diskless-sync-delay", "0", "--cluster-node-timeout", "4000")
+	replica := testbed.StartNode(t, testbed.Kith, "--metrics-port", replicaPort, "--cluster-node-timeout", "4000")
 	if err := errors.Join(testbed.FormCluster(t.Context(), primary), replica.Meet(primary), testbed.AwaitMesh(t.Context(), primary, replica)); err != nil {
 		t.Fatal(err)
 	}

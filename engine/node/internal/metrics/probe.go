@@ -22,7 +22,7 @@ var (
 type reading struct {
 	// info has the fields of INFO. Whatever parts the node has, they all report there.
 	info     map[string]string
-	commands []command.CommandStats
+	commands []command.Usage
 	errors   map[string]int64
 	keys     []keyCount
 	cluster  *clusterReading // nil on a standalone node.

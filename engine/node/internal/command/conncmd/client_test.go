@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
+	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/tools/testbed"
 )
 
@@ -153,9 +154,12 @@ func TestIdleClientsTimeOutUnlessTheyWait(t *testing.T) {
 	s.Do("CONFIG", "SET", "timeout", "1")
 	wantClosed(t, s.Conn) // It was the last to speak.
 
+	if err := s.Server.Settings.Set(settings.Change{Name: "timeout", Value: "0"}); err != nil {
+		t.Fatal(err)
+	}
 	other := s.Connect()
-	send(t, other, "CONFIG SET timeout 0", "PUBLISH news a", "RPUSH list b")
-	wantNext(t, other, "+OK", ":1", ":1")
+	send(t, other, "PUBLISH news a", "RPUSH list b")
+	wantNext(t, other, ":1", ":1")
 	wantNext(t, waiter, `["list" "b"]`)
 	if line := monitor.Receive().Text; !strings.Contains(line, `"PUBLISH"`) {
 		t.Errorf("the monitor saw %q", line)

@@ -37,7 +37,8 @@ func TestEveryKindOfChangeInvalidates(t *testing.T) {
 		s.Script("SET k v")
 		reader.Do("GET", "k")
 		s.Script(change + "\nSET unread v")
-		wantInvalidated(t, reader, "k")
+		wantNext(t, reader, `>["invalidate" ["k"]]`)
+		wantInvalidated(t, reader)
 	}
 
 	send(t, reader, "MULTI", "SET k v PX 1", "GET k", "EXEC")

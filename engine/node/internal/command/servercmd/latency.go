@@ -128,14 +128,14 @@ func latencyHistogram(c *command.Call) error {
 
 // writeHistogram gives a running total at each doubling of time that adds to it.
 func writeHistogram(w *resp.Writer, h *latency.Histogram) {
-	const nearlyMicrosecond = 1024 * time.Nanosecond // Its doublings are the edges of buckets.
+	const firstLimit = 1024 * time.Nanosecond // Its doublings are the edges of buckets.
 	total := h.Count()
 	w.Map(2)
 	w.BulkString("calls")
 	w.Int(total)
 	w.BulkString("histogram_usec")
 	mark, steps := w.Len(), 0
-	for limit, written := nearlyMicrosecond, int64(0); written < total; limit *= 2 {
+	for limit, written := firstLimit, int64(0); written < total; limit *= 2 {
 		if n := h.CountUpTo(limit); n > written {
 			w.Int(limit.Microseconds())
 			w.Int(n)
