@@ -55,10 +55,11 @@ func stringOr(l *lua.LState, n int, otherwise string) string {
 	return String(l, n)
 }
 
-func table(l *lua.LState, n int) *lua.LTable {
-	t, ok := l.Get(n).(*lua.LTable)
+// table returns the first argument.
+func table(l *lua.LState) *lua.LTable {
+	t, ok := l.Get(1).(*lua.LTable)
 	if !ok {
-		typeError(l, n, "table")
+		typeError(l, 1, "table")
 	}
 	return t
 }

@@ -116,7 +116,7 @@ func getMetatable(l *lua.LState) int {
 }
 
 func setMetatable(l *lua.LState) int {
-	t, metatable := table(l, 1), l.Get(2)
+	t, metatable := table(l), l.Get(2)
 	if l.GetTop() < 2 || metatable != lua.LNil && metatable.Type() != lua.LTTable {
 		ArgError(l, 2, "nil or table expected")
 	}
@@ -129,7 +129,7 @@ func setMetatable(l *lua.LState) int {
 
 func rawEqual(l *lua.LState) int { return Return(l, lua.LBool(Value(l, 1) == Value(l, 2))) }
 
-func rawGet(l *lua.LState) int { return Return(l, contents(table(l, 1)).RawGet(Value(l, 2))) }
+func rawGet(l *lua.LState) int { return Return(l, contents(table(l)).RawGet(Value(l, 2))) }
 
 func rawSet(l *lua.LState) int {
 	l.RawSet(writableTable(l), Value(l, 2), Value(l, 3))
@@ -137,7 +137,7 @@ func rawSet(l *lua.LState) int {
 }
 
 func nextField(l *lua.LState) int {
-	key, value := next(table(l, 1), l.Get(2))
+	key, value := next(table(l), l.Get(2))
 	if key == lua.LNil {
 		return Return(l, lua.LNil)
 	}
@@ -146,7 +146,7 @@ func nextField(l *lua.LState) int {
 
 func nextElement(l *lua.LState) int {
 	i := Int(l, 2) + 1
-	if value := At(table(l, 1), i); value != lua.LNil {
+	if value := At(table(l), i); value != lua.LNil {
 		return Return(l, lua.LNumber(i), value)
 	}
 	return 0
@@ -154,9 +154,9 @@ func nextElement(l *lua.LState) int {
 
 var fieldIterator, elementIterator = Func(nextField), Func(nextElement)
 
-func pairs(l *lua.LState) int { return Return(l, fieldIterator, table(l, 1), lua.LNil) }
+func pairs(l *lua.LState) int { return Return(l, fieldIterator, table(l), lua.LNil) }
 
-func ipairs(l *lua.LState) int { return Return(l, elementIterator, table(l, 1), lua.LNumber(0)) }
+func ipairs(l *lua.LState) int { return Return(l, elementIterator, table(l), lua.LNumber(0)) }
 
 func selectFrom(l *lua.LState) int {
 	count := l.GetTop() - 1
@@ -174,7 +174,7 @@ func selectFrom(l *lua.LState) int {
 }
 
 func unpack(l *lua.LState) int {
-	t := table(l, 1)
+	t := table(l)
 	first, last := IntOr(l, 2, 1), IntOr(l, 3, Length(t))
 	if first > last {
 		return 0

@@ -138,7 +138,7 @@ func loopBound(l *lua.LState) int {
 
 // extend(t, n, ...) stores the rest of its arguments after t[n], and returns t.
 func extend(l *lua.LState) int {
-	t, n := table(l, 1), Int(l, 2)
+	t, n := table(l), Int(l, 2)
 	for i := 3; i <= l.GetTop(); i++ {
 		t.RawSetInt(n+i-2, l.Get(i))
 	}

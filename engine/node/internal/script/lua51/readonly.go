@@ -65,7 +65,7 @@ func contents(t *lua.LTable) *lua.LTable {
 
 // writableTable returns the first argument, for a function that changes it.
 func writableTable(l *lua.LState) *lua.LTable {
-	t := table(l, 1)
+	t := table(l)
 	if contents(t) != t {
 		Raise(lua.LString(readOnlyMessage))
 	}

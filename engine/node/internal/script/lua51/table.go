@@ -13,7 +13,7 @@ var tableFunctions = Functions{
 }
 
 func tableConcat(l *lua.LState) int {
-	separator, t := stringOr(l, 2, ""), table(l, 1)
+	separator, t := stringOr(l, 2, ""), table(l)
 	var joined strings.Builder
 	for i, last := IntOr(l, 3, 1), IntOr(l, 4, Length(t)); i <= last; i++ {
 		part, ok := ToString(At(t, i))
@@ -64,17 +64,17 @@ func tableRemove(l *lua.LState) int {
 	return Return(l, removed)
 }
 
-func tableLength(l *lua.LState) int { return Return(l, lua.LNumber(Length(table(l, 1)))) }
+func tableLength(l *lua.LState) int { return Return(l, lua.LNumber(Length(table(l)))) }
 
 func tableSetLength(l *lua.LState) int {
-	table(l, 1)
+	table(l)
 	Errorf(l, "'setn' is obsolete")
 	return 0
 }
 
 func tableMaxIndex(l *lua.LState) int {
 	var highest lua.LNumber
-	for key := range Pairs(table(l, 1)) {
+	for key := range Pairs(table(l)) {
 		if n, ok := key.(lua.LNumber); ok {
 			highest = max(highest, n)
 		}
@@ -84,7 +84,7 @@ func tableMaxIndex(l *lua.LState) int {
 }
 
 func tableForEach(l *lua.LState) int {
-	t, visit := table(l, 1), function(l, 2)
+	t, visit := table(l), function(l, 2)
 	for key, value := range Pairs(t) {
 		if result := callBack(l, visit, key, value); result != lua.LNil {
 			return Return(l, result)
@@ -94,7 +94,7 @@ func tableForEach(l *lua.LState) int {
 }
 
 func tableForEachElement(l *lua.LState) int {
-	t, visit := table(l, 1), function(l, 2)
+	t, visit := table(l), function(l, 2)
 	for i := range Length(t) {
 		if result := callBack(l, visit, lua.LNumber(i+1), At(t, i+1)); result != lua.LNil {
 			return Return(l, result)
