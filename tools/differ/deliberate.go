@@ -67,6 +67,10 @@ func deliberateDifferences() []difference {
 		known("The script cache is bounded, for scripts from SCRIPT LOAD too, because it would otherwise grow outside `maxmemory`. A client that gets NOSCRIPT loads its script again."),
 		known("WATCH gets BUSY while a script is past `busy-reply-threshold`, because only the script may touch the keyspace then."),
 		known("A library may not have two functions whose names differ only in case, because FCALL ignores case. Redis accepts it, and then runs either."),
+		known("MIGRATE is refused inside a transaction or a script, because a slow target would stall other clients there. Elsewhere it holds up only writes to its keys, and waits for a replica of the target; see [resharding](resharding.md)."),
+		known("A primary keeps the keys that are left in a migrating slot when another takes it over, because `--cluster fix` can do that before it moves them. Redis deletes them."),
+		known("A node that has become a replica answers OK to CLUSTER SETSLOT NODE from the connection that was resharding it, because the cli would otherwise abandon a rebalance that has emptied a node."),
+		known("CLUSTER NODES, INFO, MYID and MYSHARDID answer while data is loading, as in Valkey, so that the cli can inspect a replica during its first sync."),
 	}
 }
 
