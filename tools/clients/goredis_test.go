@@ -87,7 +87,7 @@ func countKeys(ctx context.Context, c redis.UniversalClient, pattern string) (in
 	var found atomic.Int64
 	scan := func(ctx context.Context, node *redis.Client) error {
 		keys := node.Scan(ctx, 0, pattern, 0).Iterator()
-		for keys.Next(ctx) {
+		for range keys.Vals(ctx) {
 			found.Add(1)
 		}
 		return keys.Err()

@@ -4,6 +4,9 @@
 // order are ours, because gnet's own stop the engine when descriptors run out, grow without bound,
 // or reorder under load. A [Conn] and a [Timer] belong to their [Loop]: other goroutines reach
 // them through [Loop.Post].
+//
+// TLS has two halves. The handshake blocks, so it runs on a goroutine (handshake.go). After it,
+// crypto/tls works between the loop's buffers, and a handler sees only plaintext (tls.go).
 package reactor
 
 import (
