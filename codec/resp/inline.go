@@ -3,6 +3,7 @@ package resp
 import (
 	"bytes"
 	"encoding/hex"
+	"strings"
 )
 
 // SplitInline appends the words of line to dst, by the quoting rules that inline commands and
@@ -60,7 +61,7 @@ func unescape(s []byte) (char byte, width int) {
 		}
 	}
 	const letters, controls = "nrtba", "\n\r\t\b\a"
-	if i := bytes.IndexByte([]byte(letters), s[1]); i >= 0 {
+	if i := strings.IndexByte(letters, s[1]); i >= 0 {
 		return controls[i], 2
 	}
 	return s[1], 2

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -123,7 +124,7 @@ func TestClusterReplicasGoBothWays(t *testing.T) {
 	forPeers(t, func(t *testing.T, peer testbed.Product) {
 		primaries := form(t, testbed.Kith, peer)
 		replicas := start(t, peer, testbed.Kith)
-		all := append(primaries[:2:2], replicas...)
+		all := slices.Concat(primaries, replicas)
 		for i, primary := range primaries {
 			do(t, primary, "CONFIG SET repl-diskless-sync-delay 0")
 			must(t, replicas[i].Meet(primary))

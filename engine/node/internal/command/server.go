@@ -91,7 +91,7 @@ func NewServer(live *settings.Live, log *slog.Logger) *Server {
 	s.backgroundCall, s.replayCall = s.newCall(), s.newCall()
 	s.replayCall.replaying = true
 
-	s.lifetime.begin()
+	s.begin()
 	s.janitor = janitor{server: s, nudge: make(chan struct{}, 1)}
 	s.Go(s.janitor.run)
 	s.warden = warden{server: s, nudge: make(chan struct{}, 1)}

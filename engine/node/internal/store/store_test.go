@@ -258,6 +258,7 @@ func TestCompactionFreesWhatScatteredKeysPinned(t *testing.T) {
 	}
 	before := b.store.Memory()
 	for compaction := b.NewCompaction(); !compaction.Step(); {
+		continue
 	}
 	if after := b.store.Memory(); after.Records != before.Records || after.Reserved > before.Reserved/5 {
 		t.Errorf("memory went from %+v to %+v", before, after)
