@@ -81,12 +81,13 @@ func (r *rewriter) operands(chain *ast.StringConcatOpExpr) (operands []ast.Expr)
 // constructor works around the way gopher-lua stores a table's elements in batches. It loses count
 // if a full batch is followed by a named field or by a call, and after 511 batches.
 func (r *rewriter) constructor(t *ast.TableExpr) ast.Expr {
-	elements, plain := 0, len(t.Fields) <= 511*lua.FieldsPerFlush
-	for _, field := range t.Fields {
+	maxBatched := 511 * lua.FieldsPerFlush
+	elements, leading := 0, 0
+	for i, field := range t.Fields {
 		if field.Value = r.value(field.Value); field.Key != nil {
-			field.Key, field.Value, plain = r.expression(field.Key), single(field.Value), false
-		} else {
-			elements++
+			field.Key, field.Value = r.expression(field.Key), single(field.Value)
+		} else if elements++; elements == i+1 {
+			leading = elements
 		}
 	}
 	if elements < lua.FieldsPerFlush {
@@ -96,10 +97,14 @@ func (r *rewriter) constructor(t *ast.TableExpr) ast.Expr {
 	if last := len(t.Fields) - 1; isMultiple(t.Fields[last].Value) {
 		rest, t.Fields = t.Fields[last].Value, t.Fields[:last]
 	}
-	index := 0
+	// The others get explicit indexes. They must be few, as each is a constant, and those take quadratic time.
+	index, batched := 0, min(max(leading, lua.FieldsPerFlush), maxBatched)
+	if batched%lua.FieldsPerFlush == 0 && batched < len(t.Fields) {
+		batched--
+	}
 	for _, field := range t.Fields {
 		if field.Key == nil {
-			if index++; !plain && index >= lua.FieldsPerFlush {
+			if index++; index > batched {
 				field.Key = integer(t, index)
 			}
 			single(field.Value)
