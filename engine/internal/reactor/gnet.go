@@ -40,6 +40,7 @@ func (*events) OnTraffic(socket gnet.Conn) gnet.Action {
 	switch owner := socket.Context().(type) {
 	case *Conn:
 		owner.receive(data)
+		owner.loop.yieldIfDue()
 	case *Loop:
 		owner.runMailbox()
 	}

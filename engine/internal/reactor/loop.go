@@ -8,6 +8,7 @@ import (
 	"os"
 	"sync"
 	"syscall"
+	"time"
 
 	"github.com/panjf2000/gnet/v2"
 	"github.com/valyala/bytebufferpool"
@@ -32,6 +33,7 @@ type Loop struct {
 	spareMailbox []func()
 	conns        map[*Conn]struct{}
 	doomed       []*Conn
+	yieldedAt    time.Time
 	// Pools size themselves to what they see, so each purpose has its own.
 	tails, chunks bytebufferpool.Pool
 	// TLS connections take turns to use these.
