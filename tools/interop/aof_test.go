@@ -74,7 +74,7 @@ func TestAppendOnlyFilesGoBothWays(t *testing.T) {
 		wantSameValues(t, startFromLog(t, testbed.Kith, theirs), ours)
 		wantSameValues(t, startFromLog(t, peer, ours), theirs)
 		if peer == testbed.Valkey9 { // Its check-aof refuses a base in its own format, which these keys need.
-			do(t, ours, "DEL timed:4 timed:1500 stream:disputed")
+			do(t, ours, "DEL timed:4 timed:600 stream:disputed")
 			rewrite(ours, "yes")
 		}
 		wantValidLog(t, peer, ours)

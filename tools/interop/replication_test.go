@@ -17,9 +17,9 @@ import (
 // churn is writes to what everyType made, some of which depend on a clock or a die. # stands for a number.
 var churn = []string{
 	"INCR counter:#", "SET volatile:# v EX 100000", "APPEND text x#", "INCRBYFLOAT float 0.#", "DEL counter:#",
-	"RPUSH list:1500 #", "LREM list:1500 1 item-#", "SADD set:1500 new-#", "SPOP set:1500",
-	"HINCRBY hash:1500 field-# 1", "ZINCRBY zset:1500 1.5 member-#", "XADD stream:1500 MAXLEN ~ 1400 LIMIT 200 * n #",
-	"XREADGROUP GROUP readers reader-# COUNT 1 STREAMS stream:1500 >", "GETEX volatile:# EX 200000", "PFADD visitors #",
+	"RPUSH list:600 #", "LREM list:600 1 item-#", "SADD set:600 new-#", "SPOP set:600",
+	"HINCRBY hash:600 field-# 1", "ZINCRBY zset:600 1.5 member-#", "XADD stream:600 MAXLEN ~ 500 LIMIT 200 * n #",
+	"XREADGROUP GROUP readers reader-# COUNT 1 STREAMS stream:600 >", "GETEX volatile:# EX 200000", "PFADD visitors #",
 }
 
 // keepWriting returns once the writes have begun. They go on until stop is called.
@@ -93,7 +93,7 @@ func TestReplicationGoesBothWays(t *testing.T) {
 	forPeers(t, func(t *testing.T, peer testbed.Product) {
 		fieldDeadlines, writes := peer == testbed.Redis8 || peer == testbed.Valkey9, churn
 		if fieldDeadlines {
-			writes = append([]string{"HEXPIRE timed:1500 100000 FIELDS 1 field-#", "HSETEX timed:4 EX 100000 FIELDS 1 f# v"}, churn...)
+			writes = append([]string{"HEXPIRE timed:600 100000 FIELDS 1 field-#", "HSETEX timed:4 EX 100000 FIELDS 1 f# v"}, churn...)
 		}
 		for _, pair := range [][2]testbed.Product{{peer, testbed.Kith}, {testbed.Kith, peer}} {
 			primary := startWithEveryType(t, pair[0], fieldDeadlines, "--repl-diskless-sync-delay", "0", "--repl-backlog-size", "64mb")
