@@ -7,6 +7,8 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+
+	"golang.org/x/sys/unix"
 )
 
 // Replace has fill write a temporary file beside path, syncs it, renames it to path and syncs the
@@ -20,25 +22,24 @@ func ReplacePrivately(path string, fill func(*os.File) error) error {
 
 func replace(path string, mode os.FileMode, fill func(*os.File) error) error {
 	dir := filepath.Dir(path)
-	temporary := filepath.Join(dir, "temp-"+rand.Text()[:8]+filepath.Ext(path))
+	temporary := filepath.Join(dir, temporaryPrefix+rand.Text()[:8]+filepath.Ext(path))
 	file, err := os.OpenFile(temporary, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return err
 	}
+	_ = lock(file, unix.LOCK_EX) // Where there are no locks, RemoveAbandoned cannot take one either.
 	if err = fill(file); err == nil {
 		err = file.Sync()
-	}
-	if closeErr := file.Close(); err == nil {
-		err = closeErr
 	}
 	if err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {
 		_ = os.Remove(temporary) // The first error is the one that explains.
+		file.Close()
 		return err
 	}
-	return SyncDir(dir)
+	return errors.Join(file.Close(), SyncDir(dir))
 }
 
 // SyncDir makes the names in a directory durable, as syncing a file does its content.

@@ -10,10 +10,12 @@
 package persist
 
 import (
+	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/kithdb/kith/engine/internal/durable"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
@@ -61,6 +63,9 @@ func Install(s *command.Server) *Keeper {
 	k := &Keeper{
 		server: s, fileTurn: make(chan struct{}, 1), nudge: make(chan struct{}, 1),
 		history: history{savedAt: s.Started, took: -time.Second},
+	}
+	for _, path := range durable.RemoveAbandoned(filepath.Dir(k.Path())) {
+		s.Log.Info("deleted a file that was never finished", "file", path)
 	}
 	s.Add(
 		command.Spec{Name: "save", Run: k.saveCommand},
