@@ -55,7 +55,11 @@ func (l *Log) waitCommand(c *command.Call) error {
 			reply.Error(string(errNotLogging))
 			return
 		}
-		reached := l.replication.AwaitReplicas(ctx, offset, int(replicas), repl.Synced)
+		reached, err := l.replication.AwaitReplicas(ctx, offset, int(replicas), repl.Synced)
+		if err != nil {
+			reply.Error(err.Error())
+			return
+		}
 		reply.Array(2)
 		if l.journal.awaitSynced(ctx, position, func() bool { return false }) {
 			reply.Int(1)

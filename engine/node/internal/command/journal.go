@@ -66,6 +66,9 @@ func (cl *Client) Position(kind JournalKind) int64 { return cl.positions[kind].L
 // awaitDurability holds back the client's replies while the journal is not on disk. Readers wait too,
 // or one could act on a write that a crash then undoes. All who wait share one fsync.
 func (cl *Client) awaitDurability() {
+	if cl.IsReplica && cl.Conn.Reply().Len() == 0 { // The news of a failed sync must not enter its stream.
+		return
+	}
 	if journal := cl.call.Server.journals.durable.Load(); journal != nil && (*journal).Commit(cl.Position(AppendOnly)) {
 		(*journal).AfterSync(cl.Conn.Withhold())
 	}

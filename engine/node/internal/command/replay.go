@@ -62,6 +62,12 @@ func (c *Call) replay(s *step) error {
 		}
 	}
 	if c.Client.transaction != nil && !s.spec.Unqueued {
+		// EXEC would hide this failure, and the rest of the stream would go to the wrong database.
+		if s.spec.Name == "select" {
+			if _, err := IntBetween(s.args[1], 0, int64(c.Server.Store.Databases()-1)); err != nil {
+				return ErrDBIndex
+			}
+		}
 		return c.enqueue(s)
 	}
 	c.lock(s.spec.scope(s.args), c.slotsOf(s.keys))

@@ -92,13 +92,40 @@ func TestStaleReplicaRefusesReadsIfTold(t *testing.T) {
 func TestDemotionUnblocksClients(t *testing.T) {
 	t.Parallel()
 	demoted := start(t)
-	waiter := demoted.Connect()
-	waiter.Send("BLPOP", "list", "0")
-	demoted.AwaitBlocked(1)
+	waiters := []*testbed.Conn{demoted.Connect(), demoted.Connect(), demoted.Connect()}
+	waiters[0].Send("BLPOP", "list", "0")
+	waiters[1].Send("WAIT", "1", "0")
+	waiters[2].Send("WAITAOF", "0", "1", "0")
+	demoted.AwaitBlocked(3)
 	demoted.follow(start(t).port)
-	if got := waiter.Receive().String(); got != "-UNBLOCKED force unblock from blocking operation, instance state changed (master -> replica?)" {
-		t.Errorf("got %s", got)
+	for _, waiter := range waiters {
+		if got := waiter.Receive().String(); got != "-UNBLOCKED force unblock from blocking operation, instance state changed (master -> replica?)" {
+			t.Errorf("got %s", got)
+		}
 	}
+}
+
+func TestRoleIsInTheSettingsWithinItsTransaction(t *testing.T) {
+	t.Parallel()
+	start(t).follow(start(t).port).Script(`
+		MULTI
+		REPLICAOF no one
+		CONFIG GET replicaof
+		EXEC -> [+OK ["replicaof" ""]]`)
+}
+
+func TestHeartbeatsOutlastAClientPause(t *testing.T) {
+	t.Parallel()
+	primary := start(t)
+	start(t).follow(primary.port)
+	primary.Script("CLIENT PAUSE 3600000 WRITE\nCONFIG SET repl-ping-replica-period 1")
+	before := primary.Info("master_repl_offset")
+	testbed.Eventually(t, func() error {
+		if primary.Info("master_repl_offset") == before {
+			return errors.New("no heartbeat has been sent")
+		}
+		return nil
+	})
 }
 
 func TestMessagesAndStreamEntriesReachAReplicasClients(t *testing.T) {

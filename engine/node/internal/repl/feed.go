@@ -17,6 +17,9 @@ type syncRequest struct {
 
 // psync turns the client into a replica. From then on only its feed writes to it.
 func (m *Manager) psync(c *command.Call) (err error) {
+	if c.Replaying() {
+		return command.Error("ERR PSYNC cannot be replayed")
+	}
 	var request syncRequest
 	if len(c.Args) > 1 {
 		next, err := command.Int(c.Args[2])
@@ -29,7 +32,7 @@ func (m *Manager) psync(c *command.Call) (err error) {
 
 	m.update(func() {
 		r := m.replicaFor(c.Client)
-		if r.state != introducing {
+		if c.Client.IsReplica {
 			return
 		}
 		if err = m.admit(r, request, handover); err != nil {
@@ -40,6 +43,7 @@ func (m *Manager) psync(c *command.Call) (err error) {
 			r.state = awaiting
 		}
 		c.Client.IsReplica = true
+		c.SetReplyMode(command.ReplyOff) // It would count a reply as part of the stream.
 		m.server.Go(func(context.Context) {
 			err := m.feed(r, request)
 			r.drop(err)
@@ -77,7 +81,7 @@ func (m *Manager) feed(r *replica, request syncRequest) error {
 	}
 	reader, id := m.backlog.resume(request.id, request.offset, r.overrun)
 	m.update(func() {
-		r.state, r.reader = awaiting, reader
+		r.state, r.reader, r.needsSnapshot = awaiting, reader, reader == nil
 		if reader != nil {
 			m.partialSyncs++
 		} else if m.fullSyncs++; request.partial && request.id != "?" {
@@ -92,13 +96,15 @@ func (m *Manager) feed(r *replica, request syncRequest) error {
 
 	var err error
 	switch {
+	case reader == nil && m.isStopping():
+		err = errStopping
 	case reader == nil:
 		m.server.Log.Info("sending a replica a snapshot", "replica", r.address)
 		err = m.sendSnapshot(r, request.partial)
 	case r.knowsPSync2:
-		err = r.conn.Send([]byte("+CONTINUE " + id + "\r\n"))
+		err = r.send([]byte("+CONTINUE " + id + "\r\n"))
 	default:
-		err = r.conn.Send([]byte("+CONTINUE\r\n"))
+		err = r.send([]byte("+CONTINUE\r\n"))
 	}
 	if err != nil {
 		return err
@@ -118,7 +124,7 @@ func (m *Manager) feed(r *replica, request syncRequest) error {
 
 	for data := []byte(nil); err == nil; {
 		if data, err = r.reader.next(r.ctx, len(data)); err == nil {
-			err = r.conn.Send(data)
+			err = r.send(data)
 		}
 	}
 	return err

@@ -109,8 +109,11 @@ func (l *link) connect() error {
 	defer conn.Close()
 	defer context.AfterFunc(l.ctx, func() { conn.Close() })()
 
-	w := newWire(conn, m.server.Settings)
+	w := m.newWire(conn)
 	m.update(func() { l.state, l.wire = greeting, w })
+	if m.isStopping() {
+		return errStopping
+	}
 	if err := l.greet(w); err != nil {
 		return err
 	}

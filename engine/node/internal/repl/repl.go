@@ -3,6 +3,7 @@ package repl
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
@@ -21,7 +22,8 @@ type Manager struct {
 	keeper  *persist.Keeper
 	backlog backlog
 
-	logSynced chan struct{}
+	logSynced         chan struct{}
+	bytesIn, bytesOut atomic.Int64
 
 	mu sync.Mutex
 	// changed is closed and replaced whenever something that one can wait for happens under mu.
@@ -157,12 +159,13 @@ func (m *Manager) tick(ctx context.Context) {
 				r.checkHealth(values)
 				m.lastReplica = time.Now()
 			}
-			// A ping during a pause would move the offset that a replica is catching up with.
-			if m.countReplicas() > 0 && time.Since(lastPing) >= values.ReplPingReplicaPeriod && !m.server.Restricted(command.Paused) {
+			// A ping during these would move the offset that a replica is catching up with.
+			const handingOver = command.PausedForFailover | command.PausedForRoleChange | command.PausedForShutdown
+			if m.countReplicas() > 0 && time.Since(lastPing) >= values.ReplPingReplicaPeriod && !m.server.Restricted(handingOver) {
 				lastPing = time.Now()
 				m.backlog.inject("PING")
 			}
-			unused = values.ReplBacklogTTL > 0 && time.Since(m.lastReplica) > values.ReplBacklogTTL
+			unused = m.link == nil && values.ReplBacklogTTL > 0 && time.Since(m.lastReplica) > values.ReplBacklogTTL
 		})
 		if unused {
 			m.server.Exclusively(m.dropUnusedBacklog)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/kithdb/kith/codec/rdb"
@@ -27,11 +28,13 @@ const (
 var (
 	errTimeout     = errors.New("it has been silent for longer than repl-timeout")
 	errOutputLimit = errors.New("it is further behind than client-output-buffer-limit allows")
+	errStopping    = errors.New("this node is stopping")
 )
 
 // A replica is a client that has asked, or is about to ask, for the stream. Manager.mu guards it.
 type replica struct {
 	conn *engine.Conn
+	sent *atomic.Int64 // Bytes, to all replicas together.
 	ctx  context.Context
 	drop context.CancelCauseFunc
 
@@ -49,6 +52,8 @@ type replica struct {
 	ackedAt time.Time
 	// overSoftLimitAt is when its lag passed the soft output limit, if it still is beyond it.
 	overSoftLimitAt time.Time
+	// needsSnapshot holds from the refusal to resume until the snapshot's last byte has been sent.
+	needsSnapshot bool
 }
 
 // replicaFor needs m.mu.
@@ -56,7 +61,7 @@ func (m *Manager) replicaFor(client *command.Client) *replica {
 	if r := m.replicas[client]; r != nil {
 		return r
 	}
-	r := &replica{conn: client.Conn, address: settings.Endpoint{Host: client.Conn.RemoteAddr().Addr().String()}}
+	r := &replica{conn: client.Conn, sent: &m.bytesOut, address: settings.Endpoint{Host: client.Conn.RemoteAddr().Addr().String()}}
 	r.ctx, r.drop = context.WithCancelCause(context.Background())
 	context.AfterFunc(r.ctx, r.conn.Abort)
 	m.replicas[client] = r
@@ -97,6 +102,11 @@ func (m *Manager) dropReplicas(why error) {
 	for r := range m.attached {
 		r.drop(why)
 	}
+}
+
+func (r *replica) send(data []byte) error {
+	r.sent.Add(int64(len(data)))
+	return r.conn.Send(data)
 }
 
 func (r *replica) overrun() { r.drop(errOutputLimit) }

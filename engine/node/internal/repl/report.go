@@ -49,6 +49,8 @@ func (m *Manager) roleCommand(c *command.Call) error {
 func (m *Manager) reportSyncs(r *command.Report) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	r.Number("total_net_repl_input_bytes", m.bytesIn.Load())
+	r.Number("total_net_repl_output_bytes", m.bytesOut.Load())
 	r.Number("sync_full", m.fullSyncs)
 	r.Number("sync_partial_ok", m.partialSyncs)
 	r.Number("sync_partial_err", m.refusedPartialSyncs)
@@ -58,6 +60,8 @@ func (m *Manager) resetSyncs() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.fullSyncs, m.partialSyncs, m.refusedPartialSyncs = 0, 0, 0
+	m.bytesIn.Store(0)
+	m.bytesOut.Store(0)
 }
 
 func (m *Manager) report(r *command.Report) {

@@ -11,6 +11,8 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
+const errDemoted command.Error = "UNBLOCKED force unblock from blocking operation, instance state changed (master -> replica?)"
+
 // A role is whom a node follows. The zero value is a primary's.
 type role struct {
 	primary settings.Endpoint
@@ -62,12 +64,21 @@ func (m *Manager) changeRoles(ctx context.Context) {
 			})
 		})
 		if !m.server.Settings.Load().ClusterEnabled {
-			m.server.Settings.Update(func(v *settings.Values) { v.ReplicaOf = next.primary })
+			m.recordRole()
 		}
 		if current != nil {
 			current.running.Go(current.run)
 		}
 	}
+}
+
+// recordRole puts the wanted role into the settings, where CONFIG REWRITE finds it.
+func (m *Manager) recordRole() {
+	m.server.Settings.Update(func(v *settings.Values) {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		v.ReplicaOf = m.wanted.primary
+	})
 }
 
 // assume makes the node a replica by this link, or a primary if it is nil, while no command runs.
@@ -78,7 +89,7 @@ func (m *Manager) assume(c *command.Call, l *link, wasReplica bool) {
 		m.server.Log.Info("following a primary", "primary", l.primary)
 		m.backlog.produce(c, false)
 		if !wasReplica {
-			c.UnblockAll(command.Error("UNBLOCKED force unblock from blocking operation, instance state changed (master -> replica?)"))
+			c.UnblockAll(errDemoted)
 		}
 	case wasReplica:
 		m.server.Log.Info("now a primary", "offset", m.Offset())
@@ -120,6 +131,7 @@ func (m *Manager) replicaOf(c *command.Call) error {
 		c.Reply.Status("OK Already connected to specified master")
 		return nil
 	}
+	m.recordRole() // At once, since Sentinel sends CONFIG REWRITE in the same transaction.
 	return c.Await(0, func(ctx context.Context, reply *resp.Writer) {
 		_ = m.awaitRole(ctx) // In a transaction, the change follows EXEC.
 		reply.OK()

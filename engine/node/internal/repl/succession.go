@@ -74,7 +74,7 @@ func (m *Manager) Tell(ctx context.Context, to settings.Endpoint, request ...str
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
-	w := newWire(conn, m.server.Settings)
+	w := m.newWire(conn)
 	for _, request := range append(login(m.server.Settings.Load()), request) {
 		w.send(request...)
 		if reply, err := w.line(); err != nil {

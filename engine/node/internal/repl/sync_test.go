@@ -2,12 +2,14 @@ package repl_test
 
 import (
 	"errors"
+	"net"
 	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/tools/testbed"
 )
 
@@ -165,4 +167,74 @@ func TestReplicaThatDoesNotReadIsDropped(t *testing.T) {
 		primary.Want("+OK", "SET", "k", value)
 	}
 	primary.AwaitInfo("connected_slaves", "0")
+}
+
+func TestTrafficIsCounted(t *testing.T) {
+	t.Parallel()
+	primary := start(t)
+	replica := start(t).follow(primary.port)
+	primary.Script("SET k v\nWAIT 1 0 -> :1")
+	replica.wantEqual(primary)
+	primary.Script("CONFIG RESETSTAT")
+	replica.Script("CONFIG RESETSTAT")
+	primary.Script("SET k v")
+	replica.AwaitInfo("total_net_repl_input_bytes", "27")
+	primary.AwaitInfo("total_net_repl_output_bytes", "27")
+}
+
+func TestRepliesStayOutOfTheStream(t *testing.T) {
+	t.Parallel()
+	primary := start(t)
+	start(t).follow(primary.port)
+	offset, _ := strconv.Atoi(primary.Info("master_repl_offset"))
+	replica := primary.Connect()
+	replica.Want("+CONTINUE", "PSYNC", primary.Info("master_replid"), strconv.Itoa(offset+1))
+	replica.Send("NONSENSE")
+	primary.AwaitInfo("total_error_replies", "1")
+	primary.Script("SET k v")
+	if got := replica.Receive().String(); got != `["SELECT" "0"]` {
+		t.Errorf("the stream goes on with %s", got)
+	}
+}
+
+func TestMissingDatabaseInATransactionEndsTheLink(t *testing.T) {
+	t.Parallel()
+	primary := start(t)
+	replica := start(t, "--databases", "2").follow(primary.port)
+	primary.Script("MULTI\nSET k right\nSELECT 5\nSET k wrong\nEXEC")
+	replica.AwaitInfo("master_link_status", "down")
+}
+
+func TestShutdownDoesNotWaitForAStalledReplica(t *testing.T) {
+	t.Parallel()
+	primary := start(t, "--rdbcompression", "no", "--repl-timeout", "3600")
+	for i := range 32 { // More than the snapshot's buffers and the kernel's together.
+		primary.Script("SETRANGE " + strconv.Itoa(i) + " 1000000 x")
+	}
+	primary.Connect().Send("PSYNC", "?", "-1")
+	primary.AwaitInfo("repl_backlog_active", "1")
+	must(t, primary.Server.Server.Shutdown(command.ShutdownOptions{Save: true}))
+}
+
+func TestShutdownDoesNotWaitForAStalledPrimary(t *testing.T) {
+	t.Parallel()
+	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", testbed.Host+":0")
+	must(t, err)
+	defer listener.Close()
+	_, port, _ := net.SplitHostPort(listener.Addr().String())
+	dir := t.TempDir()
+	replica := start(t, "--dir", dir, "--repl-timeout", "3600")
+	replica.Want("+OK", "REPLICAOF", testbed.Host, port)
+	primary, err := listener.Accept()
+	must(t, err)
+	defer primary.Close()
+	_, err = primary.Write([]byte("+PONG\r\n+OK\r\n+OK\r\n+OK\r\n+FULLRESYNC " + strings.Repeat("a", 40) + " 0\r\n$100\r\n"))
+	must(t, err)
+	testbed.Eventually(t, func() error {
+		if files, _ := os.ReadDir(dir); len(files) == 0 {
+			return errors.New("the download has not begun")
+		}
+		return nil
+	})
+	must(t, replica.Server.Server.Shutdown(command.ShutdownOptions{Save: true}))
 }

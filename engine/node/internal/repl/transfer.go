@@ -1,10 +1,12 @@
 package repl
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 	"sync"
@@ -57,6 +59,7 @@ func (m *Manager) sendSnapshot(r *replica, wantsPlace bool) error {
 		case <-keepAlive.C:
 			t.keepAlive(to)
 		case <-t.done:
+			m.update(func() { r.needsSnapshot = false })
 			// Nothing may follow the end mark until the replica says that it has seen it.
 			_ = m.await(r.ctx, func() bool { return !t.streamed || r.snapshotOnly || !wantsPlace || !r.ackedAt.IsZero() })
 			return context.Cause(r.ctx)
@@ -70,7 +73,7 @@ func (t *transfer) keepAlive(to *recipient) {
 	select {
 	case <-t.started:
 	default:
-		_ = to.conn.Send([]byte("\n")) // A closed connection is noticed by the transfer.
+		_ = to.send([]byte("\n")) // A closed connection is noticed by the transfer.
 	}
 }
 
@@ -94,7 +97,8 @@ func (t *transfer) run(values *settings.Values) {
 	if t.streamed {
 		// Replicas that arrive together, as after a restart, can then share the one snapshot.
 		ctx, cancel := context.WithTimeout(context.Background(), values.ReplDisklessSyncDelay)
-		_ = m.await(ctx, func() bool { return len(t.recipients) == values.ReplDisklessSyncMaxReplicas || t.isDeserted() })
+		enough := cmp.Or(values.ReplDisklessSyncMaxReplicas, math.MaxInt)
+		_ = m.await(ctx, func() bool { return len(t.recipients) >= enough || t.isDeserted() })
 		cancel()
 	}
 	m.update(func() { delete(m.gathering, t.transferFormat) })
@@ -199,7 +203,7 @@ func (t *transfer) announce() {
 
 func (t *transfer) sendTo(to *recipient, data []byte) {
 	defer time.AfterFunc(t.manager.server.Settings.Load().ReplTimeout, func() { to.drop(errTimeout) }).Stop()
-	if err := to.conn.Send(data); err != nil {
+	if err := to.send(data); err != nil {
 		to.drop(err)
 	}
 }

@@ -22,7 +22,11 @@ func (m *Manager) wait(c *command.Call) error {
 	}
 	offset := c.Client.Position(command.Replication)
 	return c.Await(timeout, func(ctx context.Context, reply *resp.Writer) {
-		reply.Int(int64(m.AwaitReplicas(ctx, offset, int(wanted), Applied)))
+		if reached, err := m.AwaitReplicas(ctx, offset, int(wanted), Applied); err != nil {
+			reply.Error(err.Error())
+		} else {
+			reply.Int(int64(reached))
+		}
 	})
 }
 
@@ -36,10 +40,15 @@ const (
 )
 
 // AwaitReplicas waits until so many replicas have brought the stream up to offset to a stage, or ctx
-// ends. It returns how many have.
-func (m *Manager) AwaitReplicas(ctx context.Context, offset int64, wanted int, stage Stage) (reached int) {
+// ends. It returns how many have. It fails once the node is a replica, since its stream may then be
+// replaced by one that has other writes at that offset.
+func (m *Manager) AwaitReplicas(ctx context.Context, offset int64, wanted int, stage Stage) (reached int, err error) {
 	offset = min(offset, m.Offset()) // It may be from a stream that has since been forgotten.
 	_ = m.await(ctx, func() bool {
+		if m.link != nil {
+			err = errDemoted
+			return true
+		}
 		reached = m.count(func(r *replica) bool {
 			return r.state == online && !r.ackedAt.IsZero() && (stage == Applied && r.offset >= offset || r.synced >= max(offset, 1))
 		})
@@ -48,11 +57,29 @@ func (m *Manager) AwaitReplicas(ctx context.Context, offset int64, wanted int, s
 		}
 		return reached >= wanted
 	})
-	return reached
+	return reached, err
 }
+
+// abandonSnapshots ends the full syncs to and from this node, for which a last save would have to wait.
+// No more begin while it is stopping.
+func (m *Manager) abandonSnapshots() {
+	m.update(func() {
+		for _, r := range m.replicas {
+			if r.needsSnapshot {
+				r.drop(errStopping)
+			}
+		}
+		if l := m.link; l != nil && l.wire != nil && l.state != up {
+			go l.wire.conn.Close() // Over TLS it may wait.
+		}
+	})
+}
+
+func (m *Manager) isStopping() bool { return m.server.Restricted(command.PausedForShutdown) }
 
 // awaitReplicasForShutdown gives replicas a last chance to receive what only this node has.
 func (m *Manager) awaitReplicasForShutdown(ctx context.Context, options command.ShutdownOptions) error {
+	m.abandonSnapshots()
 	if options.Now {
 		return nil
 	}

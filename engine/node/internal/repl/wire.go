@@ -16,11 +16,12 @@ type wire struct {
 	*bufio.Reader
 	conn     net.Conn
 	settings *settings.Live
-	heardAt  atomic.Int64 // In Unix milliseconds.
+	received *atomic.Int64 // Bytes, on all wires together.
+	heardAt  atomic.Int64  // In Unix milliseconds.
 }
 
-func newWire(conn net.Conn, live *settings.Live) *wire {
-	w := &wire{conn: conn, settings: live}
+func (m *Manager) newWire(conn net.Conn) *wire {
+	w := &wire{conn: conn, settings: m.server.Settings, received: &m.bytesIn}
 	w.heardAt.Store(time.Now().UnixMilli())
 	w.Reader = bufio.NewReaderSize((*timedReader)(w), chunkBytes)
 	return w
@@ -32,6 +33,7 @@ func (r *timedReader) Read(p []byte) (int, error) {
 	_ = r.conn.SetReadDeadline(time.Now().Add(r.settings.Load().ReplTimeout)) // If it is closed, Read says so.
 	n, err := r.conn.Read(p)
 	if n > 0 {
+		r.received.Add(int64(n))
 		r.heardAt.Store(time.Now().UnixMilli())
 	}
 	return n, err
