@@ -23,6 +23,7 @@ func Compile(name, source string) (chunk *Chunk, err error) {
 			err = fmt.Errorf("%s: cannot be compiled: %v", name, cause)
 		}
 	}()
+	checkNesting(source)
 	statements, err := parse.Parse(strings.NewReader(source), name)
 	if bad, ok := errors.AsType[*parse.Error](err); ok {
 		line, token := bad.Pos.Line, bad.Token
@@ -48,6 +49,8 @@ func Compile(name, source string) (chunk *Chunk, err error) {
 func (c *Chunk) In(e *Environment) *lua.LFunction {
 	return &lua.LFunction{Env: e.table, Proto: c.proto}
 }
+
+const tooDeep = "chunk has too many syntax levels"
 
 type syntaxError struct {
 	line    int

@@ -20,7 +20,7 @@ type rewriter struct {
 
 func (r *rewriter) descend(node ast.PositionHolder) {
 	if r.depth++; r.depth > maxSyntaxDepth {
-		panic(syntaxError{node.Line(), "chunk has too many syntax levels"})
+		panic(syntaxError{node.Line(), tooDeep})
 	}
 }
 
