@@ -39,7 +39,7 @@ func (s *Server) hideSecrets(args resp.Request) (quoted resp.Request) {
 	case "acl|setuser", "acl|getuser", "acl|deluser":
 		hide(2, len(args))
 	case "hello":
-		for i, arg := range args {
+		for i, arg := range slices.Backward(args) { // Or a client named "auth" would hide the keyword, and not the password.
 			if Is(arg, "auth") {
 				hide(i+1, 2)
 			}

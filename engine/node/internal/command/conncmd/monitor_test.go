@@ -46,6 +46,7 @@ func TestPasswordsAreNeverShown(t *testing.T) {
 	monitor.Do("MONITOR")
 	for _, request := range []string{
 		"AUTH hunter2", "auth ada hunter2", "HELLO 2 SETNAME x AUTH ada hunter2", "HELLO AUTH ada hunter2", "HELLO 2 AUTH hunter2",
+		"HELLO 2 SETNAME auth AUTH ada hunter2",
 		"ACL SETUSER ada >hunter2", "ACL DRYRUN ada AUTH hunter2", "COMMAND GETKEYS MIGRATE h 1 k 0 1 AUTH hunter2",
 		"MIGRATE 127.0.0.1 1 k x 1 COPY AUTH hunter2", "MIGRATE 127.0.0.1 1 k x 1 AUTH2 ada hunter2 KEYS k",
 		"CONFIG SET maxmemory 0 PRIMARYAUTH hunter2", "CONFIG SET requirepas hunter2", "CONFIG SET maxmemory requirepass hunter2 x",
