@@ -125,9 +125,12 @@ func (s *Script) Call(request resp.Request, reply *resp.Writer) {
 	c.Store.With(func() {
 		if err := s.admit(&nested); err != nil {
 			c.replyRejection(&nested, replyText(err))
-		} else {
-			_ = c.run(&nested) // Its error is in the reply.
+			return
 		}
+		if c.Store.Reserved() && nested.spec.scope(nested.args) == WholeStore {
+			defer c.Store.ShutOthersOut()() // INFO looks into the loops that are answering BUSY.
+		}
+		_ = c.run(&nested) // Its error is in the reply.
 	})
 	s.sortEffects()
 }

@@ -19,6 +19,12 @@ func (w *Worker) EndReservation() {
 	}
 }
 
+// ShutOthersOut closes the gates in the middle of the worker's own reservation, until reopen is called.
+func (w *Worker) ShutOthersOut() (reopen func()) {
+	w.takeGates()
+	return w.openGates
+}
+
 // Reserved reports whether some worker has reserved the store. An impatient one must ask after Enter
 // and after LockAll. The answer then holds until it lets go of its gate.
 func (w *Worker) Reserved() bool { return w.reservation != nil }

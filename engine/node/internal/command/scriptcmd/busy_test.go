@@ -97,6 +97,21 @@ func TestEveryLoopAnswersWhileBusy(t *testing.T) {
 	s.Want(":0", "DBSIZE")
 }
 
+// This one is for the race detector: INFO reads the clients and the counters of every loop.
+func TestBusyScriptMayLookIntoOtherLoops(t *testing.T) {
+	s := startImpatient(t)
+	others := []*testbed.Conn{s.Connect(), s.Connect()}
+	s.Send("EVAL", "while true do redis.call('info', 'clients', 'commandstats') end", "0")
+	for range 10 {
+		for _, conn := range others {
+			awaitPing(t, conn, busy)
+			conn.Want("+RESET", "RESET")
+		}
+	}
+	others[0].Want("+OK", "SCRIPT", "KILL")
+	wantReceived(t, s.Conn, "-ERR Script killed")
+}
+
 func TestSlowScriptFinishesItsTransactionAndPipeline(t *testing.T) {
 	s := startImpatient(t)
 	release, runner := hold(s), s.Connect()
