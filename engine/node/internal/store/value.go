@@ -25,15 +25,23 @@ func (e *Entry) SetValue(v Value, deadline int64) {
 	e.write(&shape{typ: v.Type, form: v.Form, deadline: deadline, valueBytes: len(v.Bytes)}, v.Bytes, v.Object)
 }
 
-// HasMemberDeadlines reports whether a member of any collection has a deadline. The worker must
-// hold everything.
+// CountMemberDeadlines returns how many of a database's collections have a member with a deadline.
+// The worker must hold everything.
+func (w *Worker) CountMemberDeadlines(db int) (collections int) {
+	d := w.store.databases[db].Load()
+	for slot := range d.occupiedSlots {
+		if objects := d.tables[slot].objects; objects != nil {
+			collections += objects.timed
+		}
+	}
+	return collections
+}
+
+// HasMemberDeadlines reports whether any database has such a collection.
 func (w *Worker) HasMemberDeadlines() bool {
 	for db := range w.store.databases {
-		d := w.store.databases[db].Load()
-		for slot := range d.occupiedSlots {
-			if objects := d.tables[slot].objects; objects != nil && objects.timed > 0 {
-				return true
-			}
+		if w.CountMemberDeadlines(db) > 0 {
+			return true
 		}
 	}
 	return false

@@ -137,7 +137,8 @@ func clusterSection(r *command.Report) { r.Flag("cluster_enabled", r.Settings.Cl
 func keyspaceSection(r *command.Report) {
 	for db := range r.Server.Store.Databases() {
 		if keys, expiring := r.Server.Store.Count(db); keys > 0 {
-			r.Text(fmt.Sprint("db", db), fmt.Sprintf("keys=%d,expires=%d,avg_ttl=%d", keys, expiring, averageTTL(r, db)))
+			r.Text(fmt.Sprint("db", db), fmt.Sprintf("keys=%d,expires=%d,avg_ttl=%d,subexpiry=%d",
+				keys, expiring, averageTTL(r, db), r.Store.CountMemberDeadlines(db)))
 		}
 	}
 }

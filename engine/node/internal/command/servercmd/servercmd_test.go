@@ -45,6 +45,14 @@ func TestInfoHasTheSectionsAskedFor(t *testing.T) {
 	}
 }
 
+func TestKeyspaceCountsHashesWithFieldDeadlines(t *testing.T) {
+	s := commandtest.Start(t)
+	s.Script("HSET plain f v\nHSETEX a EX 1000 FIELDS 2 f v g v\nHSETEX b EX 1000 FIELDS 1 f v")
+	wantMatch(t, s, "INFO keyspace", "db0:keys=3,expires=0,avg_ttl=0,subexpiry=2\r")
+	s.Script("HPERSIST a FIELDS 2 f g\nMOVE b 1")
+	wantMatch(t, s, "INFO keyspace", "db0:.*,subexpiry=0\r", "db1:.*,subexpiry=1\r")
+}
+
 func TestCommandsAndErrorsAreCountedUntilReset(t *testing.T) {
 	s := commandtest.Start(t)
 	other := s.Connect()
