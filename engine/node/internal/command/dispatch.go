@@ -132,7 +132,7 @@ func (c *Call) dispatch(s *step) error {
 	full := c.Settings.MaxMemory > 0 && !c.makeRoom()
 	queued := cl.transaction != nil && !s.spec.Unqueued
 
-	scope := s.spec.scope(s.args)
+	scope := cl.scopeOf(s)
 	if !queued {
 		c.lock(scope, c.slotsOf(s.keys))
 	}
@@ -193,6 +193,7 @@ func (c *Call) lock(scope Scope, slots []uint16) {
 			c.Store.Lock(slots...)
 		case WholeStore:
 			c.Store.LockAll()
+			c.refresh() // It has let go of its gate, so the node may have been paused or demoted meanwhile.
 			return
 		case AnySlot:
 			return

@@ -70,7 +70,7 @@ func (c *Call) replay(s *step) error {
 		}
 		return c.enqueue(s)
 	}
-	c.lock(s.spec.scope(s.args), c.slotsOf(s.keys))
+	c.lock(c.Client.scopeOf(s), c.slotsOf(s.keys))
 	defer c.Store.Unlock()
 	return c.run(s)
 }

@@ -1,12 +1,15 @@
 package command_test
 
 import (
+	"bytes"
 	"errors"
+	"runtime"
 	"testing"
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
+	"github.com/kithdb/kith/tools/testbed"
 )
 
 func TestRestrictionsRefuseByFlags(t *testing.T) {
@@ -22,6 +25,45 @@ func TestRestrictionsRefuseByFlags(t *testing.T) {
 	s.Script("GET k -> -LOADING wait\nSELECT 0 -> +OK")
 	s.Server.Lift(command.ReadOnly | command.Loading)
 	s.Want("+OK", "SET", "k", "v")
+}
+
+// demoteDuringWait sends a request, and makes the node a replica while that waits for the whole store.
+func demoteDuringWait(t *testing.T, s *commandtest.Server, request ...string) {
+	t.Helper()
+	_, err := s.Server.NewReplayer(0).Replay([]resp.Request{{[]byte("PING")}}, func(int) { // This holds a gate.
+		s.Send(request...)
+		stacks := make([]byte, 1<<20)
+		testbed.Eventually(t, func() error {
+			if !bytes.Contains(stacks[:runtime.Stack(stacks, true)], []byte("LockAll(")) {
+				return errors.New("nothing waits for the whole store")
+			}
+			return nil
+		})
+		s.Server.Impose(command.Following, "")
+		s.Server.Impose(command.ReadOnly, "READONLY no")
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestTransactionIsAdmittedOnceItHasTheWholeStore(t *testing.T) {
+	s := commandtest.Start(t)
+	s.Script("MULTI\nFLUSHDB\nSET k v")
+	demoteDuringWait(t, s, "EXEC")
+	wantReceive(t, s.Conn, "-EXECABORT Transaction discarded because of: READONLY no")
+	s.WantEffects()
+}
+
+func TestScriptExpiresNothingOnANodeDemotedWhileItWaited(t *testing.T) {
+	s := commandtest.Start(t)
+	s.Server.SetActiveExpiry(false)
+	if _, err := s.Server.NewReplayer(0).Replay([]resp.Request{bytes.Fields([]byte("SET k v PXAT 5"))}, nil); err != nil {
+		t.Fatal(err)
+	}
+	demoteDuringWait(t, s, "EVAL", "return redis.call('get', 'k')", "0")
+	wantReceive(t, s.Conn, "nil")
+	s.Want(":1", "DBSIZE")
 }
 
 func TestPausedWritesWaitInOrder(t *testing.T) {

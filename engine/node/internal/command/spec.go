@@ -33,6 +33,8 @@ type Spec struct {
 	Scope Scope
 	// ScopeOf, if set, decides the scope from the request.
 	ScopeOf func(resp.Request) Scope
+	// Check, if set, may refuse a request as it is queued, which dooms its transaction.
+	Check func(*Call) error
 	// Unqueued commands run at once between MULTI and EXEC.
 	Unqueued bool
 	// MayWrite marks a command without the write flag that a pause of writes must hold back.

@@ -19,7 +19,9 @@ type transaction struct {
 	// flags has the permissions that all the commands have, and the demands that any has.
 	flags    commands.Flags
 	mayWrite bool
-	bytes    int
+	// wholeStore says that one needs more than the slots of its keys.
+	wholeStore bool
+	bytes      int
 	// doomed says that one was refused, so that none may run.
 	doomed bool
 }
@@ -37,6 +39,11 @@ func multi(c *Call) error {
 
 func (c *Call) enqueue(s *step) error {
 	const stepBytes, argumentBytes = 128, 24
+	if s.spec.Check != nil {
+		if err := s.spec.Check(c); err != nil {
+			return err
+		}
+	}
 	t := c.Client.transaction
 	if !t.doomed {
 		t.bytes += stepBytes
@@ -52,9 +59,19 @@ func (c *Call) enqueue(s *step) error {
 		flags := s.spec.command.Flags
 		t.flags = t.flags&flags&permissions | (t.flags|flags)&^permissions
 		t.mayWrite = t.mayWrite || c.Client.mayWrite(s.spec)
+		t.wholeStore = t.wholeStore || s.spec.scope(args) != OwnKeys
 	}
 	c.Reply.Status("QUEUED")
 	return nil
+}
+
+// scopeOf returns what is locked before a request is admitted. EXEC cannot take the whole store any
+// later than that: others run while it waits, and one might pause writes or make the node a replica.
+func (cl *Client) scopeOf(s *step) Scope {
+	if t := cl.transaction; t != nil && t.wholeStore && s.spec.Name == "exec" {
+		return WholeStore
+	}
+	return s.spec.scope(s.args)
 }
 
 // flagsOf returns a command's flags. EXEC stands for the commands that it would run.
@@ -83,23 +100,18 @@ func exec(c *Call) error {
 	defer cl.endTransaction()
 
 	var keys []store.Key
-	scope := OwnKeys
 	for _, s := range t.steps {
 		keys = append(keys, s.keys...)
-		if s.spec.scope(s.args) != OwnKeys {
-			scope = WholeStore
+	}
+	if !t.wholeStore {
+		slots := appendSlots(nil, keys)
+		for i := range cl.watching {
+			slots = append(slots, i.slot)
 		}
+		c.lock(OwnKeys, slots)
 	}
-	slots := appendSlots(nil, keys)
-	for i := range cl.watching {
-		slots = append(slots, i.slot)
-	}
-	c.lock(scope, slots)
 	defer c.Store.Unlock()
 
-	if script := c.BusyScript(); script != nil { // It began while we waited for the locks.
-		return script.Refusal()
-	}
 	if err := c.route(keys, t.flags); err != nil {
 		return err
 	}

@@ -108,3 +108,14 @@ func TestConcurrentMovesNeverBreakATotal(t *testing.T) {
 	running.Wait()
 	check(s.Client)
 }
+
+func TestDisabledCommandsDoomTheirTransaction(t *testing.T) {
+	s := commandtest.Start(t)
+	for _, request := range [][]string{{"DEBUG", "SLEEP", "0"}, {"MODULE", "LOAD", "x"}} {
+		s.Script("MULTI\nSET k v")
+		if got := s.Do(request...); !got.IsError() {
+			t.Errorf("%s gives %s", request, got)
+		}
+		s.Want("-EXECABORT Transaction discarded because of previous errors.", "EXEC")
+	}
+}

@@ -33,13 +33,20 @@ func Install(s *command.Server, keeper *persist.Keeper) Actions {
 		"set-active-expire": {"<0|1>", "With 0, an expired key stays until it is looked up.", withArgument(setActiveExpire)},
 	}
 	actions["help"] = Action{Summary: "Lists the subcommands.", Run: actions.help}
-	s.Add(command.Spec{Name: "debug", Run: actions.run, Scope: command.WholeStore})
+	s.Add(command.Spec{Name: "debug", Run: actions.run, Check: checkEnabled, Scope: command.WholeStore})
 	return actions
 }
 
-func (a Actions) run(c *command.Call) error {
+func checkEnabled(c *command.Call) error {
 	if !c.Allowed(c.Settings.EnableDebugCommand) {
 		return errDisabled
+	}
+	return nil
+}
+
+func (a Actions) run(c *command.Call) error {
+	if err := checkEnabled(c); err != nil {
+		return err
 	}
 	action, known := a[strings.ToLower(command.Quoted(c.Args[1]))]
 	if !known {

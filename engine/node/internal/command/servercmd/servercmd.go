@@ -38,9 +38,9 @@ func Install(s *command.Server) {
 		command.Spec{Name: "memory|purge", Run: memoryPurge},
 
 		command.Spec{Name: "module|list", Run: moduleList},
-		command.Spec{Name: "module|load", Run: refuseModules},
-		command.Spec{Name: "module|loadex", Run: refuseModules},
-		command.Spec{Name: "module|unload", Run: refuseModules},
+		command.Spec{Name: "module|load", Run: refuseModules, Check: refuseModules},
+		command.Spec{Name: "module|loadex", Run: refuseModules, Check: refuseModules},
+		command.Spec{Name: "module|unload", Run: refuseModules, Check: refuseModules},
 		command.Spec{Name: "module|help", Run: command.Help},
 	)
 	for _, section := range sections {
