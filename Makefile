@@ -7,10 +7,16 @@ LINT_VERSION := v2.15.0
 LINT_DIR := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/kith-tools/golangci-lint-$(LINT_VERSION)
 LINT := $(LINT_DIR)/golangci-lint
 
-.PHONY: build run test lint bench differ sim peers
+# The compiler inlines what this profile shows to be hot. make profile records it again.
+PROFILE := cmd/kith-server/traffic.pgo
+
+.PHONY: build profile run test lint bench differ sim peers
 
 build:
-	CGO_ENABLED=0 go build -o bin/ ./cmd/...
+	CGO_ENABLED=0 go build -pgo $(PROFILE) -o bin/ ./cmd/...
+
+profile:
+	go test -trimpath -run '^$$' -bench Traffic -benchtime 10s -cpuprofile $(PROFILE) -o .cache/ ./engine/node/internal/command
 
 run: build
 	bin/kith-local $(ARGS)

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"syscall"
+	"testing"
 )
 
 // kithPrograms builds each program at most once in a process.
@@ -43,6 +44,9 @@ func build(name string) (string, error) {
 
 	flags := ownBuildFlags()
 	dir := filepath.Join(root, ".cache", "build"+strings.Join(flags, ""))
+	if !testing.Testing() { // What is measured is what make build gives. Tests are spared compiling everything again.
+		flags, dir = append(flags, "-pgo=cmd/kith-server/traffic.pgo"), dir+"-pgo"
+	}
 	unlock, err := lockDir(dir)
 	if err != nil {
 		return "", fmt.Errorf("cannot build %s: %w", name, err)

@@ -81,15 +81,16 @@ func (cl *Client) Serve(batch []resp.Request) int {
 func (c *Call) prepare(batch []resp.Request, db int) []step {
 	p := &c.plan
 	p.steps, p.keys = slices.Grow(p.steps[:0], len(batch))[:len(batch)], p.keys[:0]
+	var (
+		spec *Spec
+		err  error
+	)
 	for i, request := range batch {
-		var (
-			spec *Spec
-			err  error
-		)
-		if c.Server.renames == nil {
-			spec, err = c.Server.resolve(request)
-		} else {
+		switch {
+		case c.Server.renames != nil:
 			request, spec, err = c.resolveRenamed(request)
+		case i == 0 || err != nil || !spec.repeats(batch[i-1], request):
+			spec, err = c.Server.resolve(request)
 		}
 		first := len(p.keys)
 		if err == nil {

@@ -96,6 +96,11 @@ func (s *Server) resolve(request resp.Request) (*Spec, error) {
 	return s.specs[command.ID], nil
 }
 
+// repeats reports whether next resolves to s, as previous did. In a pipeline it mostly does.
+func (s *Spec) repeats(previous, next resp.Request) bool {
+	return len(next) == len(previous) && string(next[0]) == string(previous[0]) && s.command.Parent == nil
+}
+
 func unknownCommand(request resp.Request) error {
 	var args strings.Builder
 	for _, arg := range request[1:] {
