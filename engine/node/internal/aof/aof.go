@@ -60,6 +60,7 @@ func Install(s *command.Server, keeper *persist.Keeper, replication *repl.Manage
 	s.Add(command.Spec{Name: "bgrewriteaof", Run: l.rewriteCommand}, command.Spec{Name: "waitaof", Run: l.waitCommand})
 	debug["loadaof"] = debugcmd.Action{Summary: "Replaces the data by that of the append-only file.", Run: l.reloadCommand}
 	s.AddInfo("Persistence", l.report)
+	s.OnResetStats(l.resetStats)
 	s.OnShutdown(l.syncForShutdown)
 	s.Settings.Subscribe(l.apply)
 	s.Go(l.journal.keepSynced)

@@ -99,6 +99,13 @@ func (l *Log) reload(ctx context.Context) error {
 	return l.finishLoading(progress, l.open(ctx, m, progress))
 }
 
+// resetStats leaves the count of failures, on which the pause before the next attempt depends.
+func (l *Log) resetStats() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.history.count = 0
+}
+
 func (l *Log) report(r *command.Report) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

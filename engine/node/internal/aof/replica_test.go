@@ -42,6 +42,8 @@ func TestAFailedFullSyncKeepsTheLog(t *testing.T) {
 
 	s.AwaitInfo("aof_rewrites", "1")
 	awaitRewrite(s)
+	s.Script("CONFIG RESETSTAT")
+	s.AwaitInfo("aof_rewrites", "0")
 	for _, node := range []*commandtest.Server{s, startOnCopy(t, dir)} {
 		node.Script(`KEYS * -> ["mine"]`)
 	}

@@ -62,6 +62,12 @@ func (k *Keeper) lastSaveCommand(c *command.Call) error {
 	return nil
 }
 
+func (k *Keeper) resetStats() {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.history.saves = 0
+}
+
 func (k *Keeper) report(r *command.Report) {
 	k.mu.Lock()
 	h, saving := k.history, k.background != nil

@@ -73,6 +73,7 @@ func Install(s *command.Server) *Keeper {
 		command.Spec{Name: "lastsave", Run: k.lastSaveCommand},
 	)
 	s.AddInfo("Persistence", k.report)
+	s.OnResetStats(k.resetStats)
 	s.OnShutdown(k.saveForShutdown)
 	s.Settings.Subscribe(k.apply)
 	s.Go(k.followRules)

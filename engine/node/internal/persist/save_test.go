@@ -30,6 +30,8 @@ func TestSaveCommandsAndRules(t *testing.T) {
 	s.Script("CONFIG SET save \"3600 1 1 2\"\nSET k 1\nSET k 2")
 	s.AwaitInfo("rdb_saves", "4")
 	s.AwaitInfo("rdb_changes_since_last_save", "0")
+	s.Script("CONFIG RESETSTAT")
+	s.AwaitInfo("rdb_saves", "0")
 }
 
 func TestDebugIsOffByDefault(t *testing.T) {

@@ -189,6 +189,9 @@ func TestBadInput(t *testing.T) {
 		REPLICAOF "a\r\nrole:master" 1 -> -ERR Invalid master host
 		REPLCONF capa -> -ERR syntax error
 		REPLCONF nonsense 1 -> -ERR Unrecognized REPLCONF option: nonsense
+		MULTI
+		REPLCONF ACK 0
+		EXEC -> [-ERR REPLCONF is not allowed inside a transaction]
 		PSYNC ? x -> -ERR value is not an integer or out of range
 		PSYNC ? -1 FAILOVER -> -ERR PSYNC FAILOVER can't be sent to a master.
 		ROLE -> ["master" :0 []]`)

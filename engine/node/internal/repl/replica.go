@@ -130,9 +130,11 @@ func (m *Manager) replconf(c *command.Call) (err error) {
 	switch {
 	case len(c.Args)%2 == 0:
 		return command.ErrSyntax
-	case len(c.Args) > 1 && command.Is(c.Args[1], "getack"): // The link answers a primary's.
-		return nil
 	case c.Replaying():
+		return nil
+	case c.InTransaction(): // Some forms have no reply, which would leave a hole in EXEC's.
+		return command.Error("ERR REPLCONF is not allowed inside a transaction")
+	case len(c.Args) > 1 && command.Is(c.Args[1], "getack"): // The link answers a primary's.
 		return nil
 	case len(c.Args) > 1 && command.Is(c.Args[1], "ack"):
 		m.acknowledge(c.Client, c.Args[2:])
