@@ -85,8 +85,9 @@ type snapshot struct {
 	sizes     map[int]databaseSize // Of those that the file has yet to enter.
 	keys      int64
 
-	_           [64]byte // The loops read the fields above for every key.
-	encodedKeys atomic.Int64
+	_                          [64]byte // The loops read the fields above for every key.
+	encodedKeys                atomic.Int64
+	walking, encoding, pumping turn
 }
 
 type databaseSize struct{ keys, expiring int }
@@ -159,6 +160,7 @@ func (s *snapshot) Mark(c *command.Call) error {
 // Drain keeps the walk just ahead of the later stages, so that only what clients add can spill.
 func (s *snapshot) Drain() error {
 	const aheadBlocks = minDepotBlocks / 4
+	s.walking.offer()
 	s.captured.awaitReader(aheadBlocks)
 	s.holdings.awaitEncoder(aheadBlocks * blockBytes)
 	s.encoded.awaitReader(aheadBlocks)
@@ -171,6 +173,7 @@ func (s *snapshot) pump(dst io.Writer) {
 			s.note(err)
 			break
 		}
+		s.pumping.offer()
 	}
 	if err := s.err(); err != nil {
 		s.fail(err)
