@@ -71,7 +71,7 @@ func valkeyDifferences() []difference {
 		known("A deadline in the past raises `del` in Redis, after `set` for SET; Valkey raises `expired`, or nothing for a new key.",
 			after(pastDeadline, replies(`.*`, event(`del`), event(`expired`))),
 			after(pastDeadline, replies(`.*`, keyspaceEvent(`del`), ``)), // The subscriber may have asked for one class and not the other.
-			after(`SET .* [EP]XAT 1`, replies(`.*`, event(`set|expire`), ``)),
+			after(`SET .* [EP]XAT 1`, replies(`.*`, event(`set|expired?`), ``)),
 			after(fieldCommands, replies(`.*`, event(`hdel`), event(`hexpired?`)))),
 		known("Valkey removes expired fields only in the background, so a hash deleted before then raises no `hexpired`.",
 			replies(`.*`, `>?\["pmessage" "[^"]*" ("__keyevent@\d+__:hexpired" "\{t\}brief"|"__keyspace@\d+__:\{t\}brief" "hexpired")`, ``)),

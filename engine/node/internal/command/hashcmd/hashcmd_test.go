@@ -91,6 +91,9 @@ func TestEncodings(t *testing.T) {
 		OBJECT ENCODING h -> "listpackex"
 		HINCRBY h b 10000
 		OBJECT ENCODING h -> "hashtable"
+		HSET overdue a 1
+		HSETEX overdue PXAT 1 FIELDS 2 b 2 c 3
+		OBJECT ENCODING overdue -> "listpackex"
 		HSET repeats a 1 a 2 a 3
 		OBJECT ENCODING repeats -> "hashtable"
 	`)

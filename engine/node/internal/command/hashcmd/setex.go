@@ -6,6 +6,7 @@ import (
 
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
+	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/hash"
 )
 
@@ -43,24 +44,39 @@ func hsetEx(c *command.Call) error {
 		return nil
 	}
 
+	if hasPassed(c, r.deadline) {
+		setOverdue(c, &h, e, r)
+		return nil
+	}
 	setPairs(&h, r.pairs, r.deadline)
 	h.Save()
 	c.Changed(e, settings.EventHash, "hset")
-	if hasPassed(c, r.deadline) {
-		// Subscribers see the fields come and go, as they do with Redis.
-		h = hash.Open(e, limits(c))
-		expiry := retiming{deadline: r.deadline}
-		for i := 0; i < len(r.pairs); i += 2 {
-			expiry.apply(c, &h, r.pairs[i], r.deadline)
-		}
-		expiry.finish(c, &h, e)
-		return nil
-	}
 	if r.deadline != hash.NoDeadline && r.deadline != hash.KeepDeadline {
 		c.Notify(e, settings.EventHash, "hexpire")
 	}
 	recordPairs(c, r.pairs, r.deadline)
 	return nil
+}
+
+// setOverdue has the fields come and go, as they do in Redis: one at a time, so that they do not add up
+// to a larger encoding, and the last in sight of subscribers.
+func setOverdue(c *command.Call, h *hash.Hash, e *store.Entry, r setRequest) {
+	last := len(r.pairs) - 2
+	h.Expect(len(r.pairs) / 2)
+	for i := 0; i < last; i += 2 {
+		if !h.Set(r.pairs[i], r.pairs[i+1], r.deadline) {
+			c.Effect("HDEL", c.Args[1], r.pairs[i])
+		}
+		h.Delete(r.pairs[i])
+	}
+	setPairs(h, r.pairs[last:], r.deadline)
+	h.Save()
+	c.Changed(e, settings.EventHash, "hset")
+
+	*h = hash.Open(e, limits(c))
+	expiry := retiming{deadline: r.deadline}
+	expiry.apply(c, h, r.pairs[last], r.deadline)
+	expiry.finish(c, h, e)
 }
 
 func (d dialect) parseHsetEx(c *command.Call) (r setRequest, err error) {
