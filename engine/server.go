@@ -77,6 +77,10 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err erro
 		busLoops = 1
 		defer func() { err = errors.Join(err, s.Member.close()) }()
 	}
+	if ctx.Err() != nil { // Clients may be waiting already, and must not be served even for a moment.
+		closeListeners()
+		return nil
+	}
 	r, err := reactor.Start(count+busLoops, s.logger())
 	if err != nil {
 		closeListeners()

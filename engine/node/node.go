@@ -81,7 +81,7 @@ func start(values *settings.Values, log *slog.Logger, beforeServing func(*comman
 	}
 	n := &Node{server: server, addr: listeners[0].Addr().String(), done: make(chan struct{})}
 	if err != nil {
-		server.Stop(err) // Serving, however briefly, is what releases the ports and nodes.conf.
+		server.Stop(err) // Serve then only releases the ports and nodes.conf.
 		return nil, server.Serve(listeners...)
 	}
 	log.Info("ready to accept connections", "version", Version, "port", cmp.Or(values.Port, values.TLSPort), "loops", values.IOThreads, "pid", os.Getpid())
