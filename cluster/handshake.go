@@ -35,11 +35,24 @@ const (
 // ErrTooManyNodes means that the node table is full.
 var ErrTooManyNodes = errors.New("too many nodes in the cluster")
 
+// A handshake is how far a peer has come in joining, and who wanted it to.
+type handshake struct {
+	joinBy time.Time // When to give up on it. Zero for a member.
+	metAt  time.Time // When we chose to send it MEET. Zero once it has shown that it knows us.
+	// ordered says that an operator asked for the latest handshake, here or on a Kith node at the
+	// other end. Redis and Valkey do not tell their operator's MEET from one that they repeat.
+	ordered bool
+}
+
+// isOrdered reports whether f is a MEET that the operator of a Kith node asked for.
+func isOrdered(f *bus.Frame) bool { return f.Type == bus.Meet && f.Header.Signals&bus.Ordered != 0 }
+
 // An invitation remembers a MEET that we sent for as long as its receiver may act on it.
 type invitation struct {
-	to    Address
-	id    bus.ID // Zero until the MEET is answered.
-	until time.Time
+	to      Address
+	id      bus.ID // Zero until the MEET is answered.
+	until   time.Time
+	ordered bool
 }
 
 // Meet starts a handshake with the node at ip, unless one is in progress.
@@ -53,15 +66,18 @@ func (s *State) Meet(now time.Time, ip netip.Addr, port, busPort uint16) error {
 		}
 		p = s.startHandshake(to)
 	}
-	p.metAt = now
+	p.metAt, p.ordered = now, true
 	return nil
 }
 
 // meetCaller starts our half of a stranger's handshake, and reports whether it could.
-func (s *State) meetCaller(from Address) bool {
+func (s *State) meetCaller(from Address, meet *bus.Frame) bool {
 	p, byCallers := s.findHandshake(from)
 	if p == nil && byCallers < maxCallerHandshakes && !s.isFull() {
 		p = s.startHandshake(from)
+	}
+	if p != nil && isOrdered(meet) {
+		p.ordered = true
 	}
 	return p != nil
 }
@@ -94,8 +110,8 @@ func (s *State) identify(p *peer, h *bus.Header) *peer {
 		if known != s.myself && !known.isConnected() {
 			s.relocate(known, p.Address)
 		}
-		if known != s.myself && len(known.in) == 0 {
-			known.metAt = later(known.metAt, p.metAt) // It may have forgotten us.
+		if known != s.myself && len(known.in) == 0 && !p.metAt.IsZero() {
+			known.metAt, known.ordered = p.metAt, p.ordered // It may have forgotten us.
 		}
 		s.withdrawInvitations(p)
 		return nil
@@ -161,7 +177,7 @@ func (s *State) invite(p *peer) {
 	if p.isMember() || len(s.invitations) == maxNodes {
 		return
 	}
-	inv := invitation{to: p.Address, until: s.now.Add(invitationLifetime)}
+	inv := invitation{to: p.Address, until: s.now.Add(invitationLifetime), ordered: p.ordered}
 	if !p.has(bus.FlagHandshake) {
 		inv.id = p.ID
 	}
@@ -183,11 +199,12 @@ func (s *State) invitedCaller(h *bus.Header, from Address) *peer {
 	if i < 0 || s.isFull() {
 		return nil
 	}
+	ordered := s.invitations[i].ordered
 	if overtaken, _ := s.findHandshake(s.invitations[i].to); overtaken != nil {
 		s.remove(overtaken)
 	}
 	p := s.add(Node{ID: h.Sender, Flags: roleIn(h), Address: from})
-	p.metAt = s.now
+	p.metAt, p.ordered = s.now, ordered
 	return p
 }
 

@@ -20,8 +20,7 @@ type peer struct {
 	signals bus.Signals
 
 	// Joining.
-	joinBy     time.Time // When to give up on it. Zero for a member.
-	metAt      time.Time // When the operator named it. Zero once it has shown that it knows us.
+	handshake
 	admission  uint64    // Its place in the order of admission, from 1.
 	admittedAt time.Time // Zero if it came from nodes.conf.
 	introducer *peer     // The Kith node whose gossip brought it, if any.
@@ -92,7 +91,7 @@ func (s *State) isFull() bool { return len(s.byID) >= maxNodes }
 // add enters n in the table, not yet as a member, and dials it.
 func (s *State) add(n Node) *peer {
 	n.Shard = s.newID() // Until it tells us. Redis 7 never does.
-	p := &peer{Node: n, joinBy: s.now.Add(s.cfg.handshakeTimeout())}
+	p := &peer{Node: n, handshake: handshake{joinBy: s.now.Add(s.cfg.handshakeTimeout())}}
 	s.peers, s.byID[p.ID] = append(s.peers, p), p
 	s.tendAt.by(p.joinBy)
 	s.touched()

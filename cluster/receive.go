@@ -119,7 +119,7 @@ func (s *State) recognise(l *link, f *bus.Frame) *peer {
 		return p
 	}
 	if f.Type == bus.Meet {
-		if s.meetCaller(from) {
+		if s.meetCaller(from, f) {
 			s.learnOwnIP(l, f.Type)
 		} else {
 			s.hangUp(l)

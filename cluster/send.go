@@ -52,6 +52,9 @@ func (s *State) newHeartbeat(l *link, t bus.Type, d dialect, about []*peer) *bus
 		if l.peer.recorded {
 			f.Header.Signals |= bus.Recognised
 		}
+		if t == bus.Meet && l.peer.ordered {
+			f.Header.Signals |= bus.Ordered
+		}
 	}
 	return f
 }

@@ -136,7 +136,7 @@ const (
 	ExtensionData                          // Extensions may follow. With none, it advertises support.
 )
 
-// Signals are what a Kith node says about its part in a failover.
+// Signals are what a Kith node says about its part in a failover, or about one frame.
 type Signals uint16
 
 // The signals.
@@ -151,4 +151,5 @@ const (
 	Unconfirmed                     // A primary whose election is not yet known to a majority.
 	Lapsed                          // One that has been so for too long to count toward majorities.
 	Recognised                      // The sender's nodes.conf lists the receiver as an owner of slots.
+	Ordered                         // A Meet that an operator asked for, as opposed to one sent to a seed.
 )
