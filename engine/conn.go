@@ -29,8 +29,10 @@ type Conn struct {
 
 	parked, owed bool
 	throttled    bool // Requests wait until the client has read its replies.
+	stalled      bool // Requests wait until deferred replies, or an upstream, have caught up.
 	closing      bool
 
+	queue  replyQueue
 	output output
 }
 
@@ -39,7 +41,9 @@ type Conn struct {
 func (c *Conn) Reply() *resp.Writer { return &c.reply }
 
 // Ready reports whether the session may go on to the next request of its batch.
-func (c *Conn) Ready() bool { return !c.parked && !c.closing && c.reply.Len() < flushBytes }
+func (c *Conn) Ready() bool {
+	return !c.parked && !c.stalled && !c.closing && c.reply.Len() < flushBytes
+}
 
 // Loop returns the index of the connection's loop, below [Server.Loops]. State that is kept for
 // each loop needs no lock. Any goroutine may call it.
@@ -58,7 +62,8 @@ func (c *Conn) Park() { c.parked, c.owed = true, true }
 // ParkIdle is Park for a wait that may never end: a client that stops sending has left.
 func (c *Conn) ParkIdle() { c.parked, c.owed = true, false }
 
-// Resume lets a parked connection's requests flow again.
+// Resume lets a parked connection's requests flow again. A [Receiver] may call it too, provided that
+// it gives one of the connection's deferred replies.
 func (c *Conn) Resume() { c.parked, c.owed = false, false }
 
 // Left reports whether the client has closed its end, even if its loop has yet to notice. Any
@@ -109,7 +114,7 @@ func (c *Conn) end() {
 		c.loop.replyBuffer = buf
 	}
 	c.reply.Reset(nil)
-	if c.closing && c.output.holds == 0 {
+	if c.closing && c.output.holds == 0 && c.queue.head == nil {
 		c.socket.Close()
 	}
 }
@@ -149,11 +154,14 @@ func (c *Conn) serve(data []byte) (consumed int) {
 }
 
 func (c *Conn) accepting() bool {
-	return !c.parked && !c.throttled && !c.closing && c.output.holds == 0
+	return !c.parked && !c.throttled && !c.stalled && !c.closing && c.output.holds == 0
 }
 
 // owesReplies reports whether a client that stops sending should still be written to.
-func (c *Conn) owesReplies() bool { return c.owed || c.throttled || c.output.holds > 0 }
+func (c *Conn) owesReplies() bool {
+	idle := c.parked && !c.owed
+	return c.owed || c.throttled || c.output.holds > 0 || !idle && (c.stalled || c.queue.head != nil)
+}
 
 func (c *Conn) refuse(err error) {
 	log := c.loop.server.logger()
@@ -186,7 +194,9 @@ func (e *connEvents) OnInput(data []byte) int {
 	c.parser.MaxBulkBytes = limits.MaxBulkBytes
 
 	c.begin()
+	c.loop.serving = c
 	consumed := c.serve(data)
+	c.loop.serving = nil
 	maxInput := limits.MaxInputBytes
 	if c.isDistrusted() {
 		maxInput = min(maxInput, maxDistrustedInputBytes)
@@ -201,6 +211,9 @@ func (e *connEvents) OnInput(data []byte) int {
 		c.Close()
 	}
 	c.end()
+	if c.stalled || c.socket.Paused() {
+		c.paceInput(unread)
+	}
 	c.socket.Hold(c.owesReplies())
 	if consumed > maxScratchArguments {
 		c.loop.forgetBatch()
@@ -217,6 +230,9 @@ func (e *connEvents) OnDrain() {
 func (e *connEvents) OnClose(error) {
 	c := (*Conn)(e)
 	c.output.close()
+	if c.loop.serving == c { // Its session has panicked.
+		c.loop.serving = nil
+	}
 	c.loop.remove(c)
 	if c.session != nil {
 		c.session.Close()

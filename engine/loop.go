@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"sync"
 	"sync/atomic"
 
 	"github.com/kithdb/kith/codec/resp"
@@ -33,6 +34,9 @@ type loop struct {
 	stopping   bool
 	drained    context.Context
 	setDrained context.CancelFunc
+
+	serving   *Conn // The connection whose input is being served, if any.
+	deferreds sync.Pool
 
 	replyBuffer []byte
 	arguments   resp.Request
@@ -64,7 +68,9 @@ func (l *loop) remove(c *Conn) {
 func (l *loop) closeAll() {
 	l.stopping = true
 	for c := range l.conns {
-		c.socket.Close()
+		if c.Close(); c.queue.head == nil {
+			c.socket.Close()
+		}
 	}
 	l.checkDrained()
 }

@@ -93,7 +93,7 @@ func (c *Conn) WritePushes() {
 	o.pushes = nil
 	o.pushed.Store(false)
 	o.mu.Unlock()
-	if overflow || c.socket.Backlog() > maxPushBytes {
+	if overflow || c.socket.Backlog()+c.queue.bytes > cmp.Or(o.limit.HardBytes, maxPushBytes) {
 		c.dropSlowClient()
 		return
 	}
@@ -150,6 +150,9 @@ func (c *Conn) Withhold() (release func(error)) {
 }
 
 func (c *Conn) flush() {
+	if c.queue.head != nil {
+		c.takeReady()
+	}
 	if c.output.holds > 0 {
 		c.output.withheld = append(c.output.withheld, c.reply.Bytes()...)
 		c.reply.Truncate(0)

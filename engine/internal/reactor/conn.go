@@ -43,7 +43,7 @@ type Conn struct {
 	local, remote netip.AddrPort
 	session       *session // nil without TLS.
 
-	socket gnet.Conn    // nil once the peer has stopped sending.
+	socket gnet.Conn    // nil once the peer has stopped sending, and while paused.
 	fd     atomic.Int32 // The descriptor to write to.
 	// twin is a second descriptor for the socket, through which we wait for it to be writable, and
 	// which outlives gnet's when the peer half-closes.
@@ -52,6 +52,7 @@ type Conn struct {
 
 	opened, held bool
 	state        connState
+	intake       intake
 	reason       error
 	linger       *Timer
 
@@ -91,7 +92,7 @@ func (c *Conn) Guard(f func()) {
 // have left; a held connection stays open for writing until it is released.
 func (c *Conn) Hold(held bool) {
 	c.held = held
-	if !held && c.socket == nil {
+	if !held && c.socket == nil && c.intake == flowing {
 		c.closeBecause(io.EOF)
 	}
 }
@@ -152,7 +153,7 @@ func (c *Conn) open(socket gnet.Conn) {
 // socketClosed runs just before gnet closes its descriptor.
 func (c *Conn) socketClosed(err error) {
 	if c.socket == nil {
-		return // teardown asked for this.
+		return // teardown or Pause asked for this.
 	}
 	defer c.loop.settle(c)
 	c.socket = nil

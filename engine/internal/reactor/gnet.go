@@ -28,6 +28,8 @@ func (*events) OnOpen(socket gnet.Conn) ([]byte, gnet.Action) {
 	switch owner := socket.Context().(type) {
 	case *Conn:
 		owner.open(socket)
+	case *resumed:
+		return nil, owner.open(socket)
 	case *Loop:
 		owner.gnetLoop = socket.EventLoop()
 	}

@@ -33,6 +33,7 @@ type Loop struct {
 	spareMailbox []func()
 	conns        map[*Conn]struct{}
 	doomed       []*Conn
+	chores       []*Chore
 	yieldedAt    time.Time
 	// Pools size themselves to what they see, so each purpose has its own.
 	tails, chunks bytebufferpool.Pool
@@ -101,15 +102,8 @@ func (l *Loop) Adopt(socket net.Conn, handler Handler) error {
 	if s, ok := socket.(*session); ok {
 		conn.session, socket = s, s.transport.Conn
 	}
-	disownZone(socket.LocalAddr())
-	disownZone(socket.RemoteAddr())
-	results, err := l.gnetLoop.Enroll(gnet.NewContext(context.Background(), conn), socket)
-	if err != nil {
-		_ = socket.Close()
+	if err := l.enroll(socket, conn); err != nil {
 		return err
-	}
-	if result := <-results; result.Err != nil {
-		return result.Err
 	}
 	if !conn.opened {
 		return errors.New("the poller refused the connection")

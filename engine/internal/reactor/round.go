@@ -1,0 +1,36 @@
+package reactor
+
+import "context"
+
+// A Chore is work that many events ask for, and that is done once for them all, such as a write.
+type Chore struct {
+	Do  func()
+	due bool
+}
+
+// AfterRound does chore once the loop has seen to every socket that is ready. It is for the loop only.
+func (l *Loop) AfterRound(chore *Chore) {
+	if chore.due {
+		return
+	}
+	chore.due = true
+	if l.chores = append(l.chores, chore); len(l.chores) == 1 {
+		// gnet runs its tasks at the end of a round, for one system call where the doorbell takes two.
+		// This is the only one that we queue, so their order does not matter. It fails only after Stop.
+		_ = l.gnetLoop.Execute(context.Background(), (*choreRunner)(l))
+	}
+}
+
+type choreRunner Loop
+
+func (r *choreRunner) Run(context.Context) error {
+	l := (*Loop)(r)
+	for i := 0; i < len(l.chores); i++ { // One chore may ask for another.
+		chore := l.chores[i]
+		chore.due = false
+		l.run(chore.Do)
+	}
+	clear(l.chores)
+	l.chores = l.chores[:0]
+	return nil
+}
