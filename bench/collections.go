@@ -18,21 +18,21 @@ type collection struct {
 
 func collections(elements int) []collection {
 	length := strconv.Itoa(elements)
-	hset := func(r *requests, i int) { r.add(i, "HSET", "k", "NAME", "VALUE") }
-	zadd := func(r *requests, i int) { r.add(i, "ZADD", "k", "SCORE", "NAME") }
-	sadd := func(r *requests, i int) { r.add(i, "SADD", "k", "NAME") }
-	xadd := func(r *requests, i int) { r.add(i, "XADD", "k", "MAXLEN", "~", length, "*", "field", "VALUE") }
+	hset := func(r *requests, i int) { r.add(i, "HSET", "hash", "NAME", "VALUE") }
+	zadd := func(r *requests, i int) { r.add(i, "ZADD", "zset", "SCORE", "NAME") }
+	sadd := func(r *requests, i int) { r.add(i, "SADD", "set", "NAME") }
+	xadd := func(r *requests, i int) { r.add(i, "XADD", "stream", "MAXLEN", "~", length, "*", "field", "VALUE") }
 	return []collection{
 		{"hash", hset, hset},
 		{"set", sadd, func(r *requests, i int) {
-			r.add(i, "SREM", "k", "NAME")
+			r.add(i, "SREM", "set", "NAME")
 			sadd(r, i)
 		}},
 		{"sorted set", zadd, zadd},
 		{
 			"list",
-			func(r *requests, i int) { r.add(i, "RPUSH", "k", "VALUE") },
-			func(r *requests, i int) { r.add(i, "LSET", "k", "INDEX", "VALUE") },
+			func(r *requests, i int) { r.add(i, "RPUSH", "list", "VALUE") },
+			func(r *requests, i int) { r.add(i, "LSET", "list", "INDEX", "VALUE") },
 		},
 		{"stream", xadd, xadd},
 	}
@@ -57,18 +57,8 @@ func (c collection) run(ctx context.Context, product testbed.Product, elements i
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, server.Close()) }()
-	w, err := dialWriter(ctx, server, 1)
-	if err != nil {
+	if err := fill(ctx, server, elements, c.add); err != nil {
 		return nil, err
-	}
-	defer w.conn.Close()
-	const fillPipeline = 1000
-	for i := range elements {
-		if c.add(&w.requests, i); w.count == fillPipeline || i == elements-1 {
-			if _, err := w.exchange(); err != nil {
-				return nil, err
-			}
-		}
 	}
 	return saveUnderWrites(ctx, server, c.name, elements, scale, c.overwrite)
 }

@@ -39,7 +39,7 @@ func runOutages(outages ...outage) func(context.Context, testbed.Product, float6
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", name, err)
 			}
-			samples = append(samples, sample{measure{name, "ms", true}, took.Seconds() * 1e3})
+			samples = append(samples, milliseconds(name, took))
 		}
 		return samples, nil
 	}

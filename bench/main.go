@@ -1,155 +1,114 @@
-// Bench measures Kith beside Valkey 9 on this machine. It starts the servers itself, lets them take
-// turns over several rounds so that drift in the machine hits both alike, and reports medians,
-// spread and ratios. Run it with make bench; a new scenario is one more entry in scenarios.
+// Bench measures Kith beside its peers on this machine. It starts the servers itself, lets them take
+// short turns over several rounds so that drift in the machine hits all alike, and reports medians,
+// spread, ratios and which targets hold. Run it with make bench.
+//
+// A new scenario is a file, and one more entry in scenarios. Start at [trial], which is all that a
+// scenario sees of the harness.
 package main
 
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"slices"
 	"syscall"
 	"time"
 
 	"github.com/kithdb/kith/tools/testbed"
 )
 
-// baseline is the product that every ratio refers to.
-const baseline = testbed.Valkey9
-
-// A scenario is one experiment. Each call of run starts from fresh servers.
+// A scenario is one experiment.
 type scenario struct {
 	name, about string
-	run         func(ctx context.Context, product testbed.Product, scale float64) ([]sample, error)
+	run         func(context.Context, *trial) error
+	// products start with the one that targets apply to, and then the baseline of every ratio.
+	// Nil means everyone.
+	products []testbed.Product
+	// rounds is 3 unless a slow or steady scenario says otherwise.
+	rounds int
 }
+
+var (
+	everyone    = []testbed.Product{testbed.Kith, testbed.Valkey9, testbed.Redis8}
+	pair        = []testbed.Product{testbed.Kith, testbed.Valkey9}
+	withCeiling = []testbed.Product{testbed.Kith, testbed.Valkey9, testbed.Redis8, testbed.Ceiling}
+)
 
 var scenarios = []scenario{
-	{"mesh", "first MEET to full mesh, for a chain of 10 nodes", runMesh},
-	{"failover", "a primary's loss to its replica's first write: killed, frozen and told to stop", runFailover},
-	{"failover-15s", "the same when it is killed at the default node timeout", runDefaultFailover},
-	{"throughput", "SET and GET per second of server CPU, under redis-benchmark", runThroughput},
-	{"tls", "the same over TLS", runTLS},
-	{"append-only", "the same for SET with an append-only file", runAppendOnly},
-	{"snapshot", "the time to load, save and fully sync 5 million keys", runSnapshot},
-	{"overwrite", "peak memory and worst latency while 5 million keys are saved and overwritten", runOverwrite},
-	{"collections", "the same for one collection of a million elements, of each type", runCollections},
-}
-
-// guests are the products that some scenarios run as well as the plan's.
-var guests = map[string][]testbed.Product{"failover": {testbed.Redis8}, "failover-15s": {testbed.Redis8}}
-
-func (p plan) productsOf(s scenario) []testbed.Product {
-	return slices.Concat(p.products, guests[s.name])
-}
-
-// A plan is what the command line asks for.
-type plan struct {
-	scenarios []scenario
-	products  []testbed.Product
-	rounds    int
-	scale     float64
-	jsonFile  string
+	{name: "mesh", about: "first MEET to full mesh, for a chain of 10 nodes", run: afresh(runMesh), products: pair, rounds: 5},
+	{name: "failover", about: "a primary's loss to its replica's first write: killed, frozen and told to stop", run: afresh(runFailover)},
+	{name: "failover-15s", about: "the same when it is killed at the default node timeout", run: afresh(runDefaultFailover), rounds: 1},
+	{name: "throughput", about: "SET and GET of 32 bytes, without pipelining and at 16 and 64", run: runThroughput, products: withCeiling},
+	{name: "commands", about: "the rest of redis-benchmark's default suite, and XADD", run: runCommands},
+	{name: "sizes", about: "SET and GET of 512 B, 16 KB and 1 MB", run: runSizes},
+	{name: "connections", about: "SET and GET on 1,000 connections", run: runConnections},
+	{name: "tls", about: "SET and GET over TLS", run: runTLS},
+	{name: "replica", about: "SET with a replica", run: runReplica},
+	{name: "append-only", about: "SET with an append-only file", run: runAppendOnly},
+	{name: "script", about: "a rate limiter in Lua", run: runScript},
+	{name: "memory", about: "resident bytes for keys, small collections and a large sorted set", run: runMemory, rounds: 1},
+	{name: "growth", about: "bytes a key and the longest pause, from 2 to 20 million keys", run: runGrowth, rounds: 1},
+	{name: "expiry", about: "the longest pause while 100,000 keys expire at once", run: runExpiry},
+	{name: "snapshot", about: "the time to load, save and fully sync 5 million keys", run: afresh(runSnapshot), rounds: 1},
+	{name: "overwrite", about: "peak memory and worst latency while 5 million keys are saved and overwritten", run: afresh(runOverwrite), products: pair, rounds: 2},
+	{name: "collections", about: "the same for one collection of a million elements, of each type", run: afresh(runCollections), products: pair, rounds: 2},
 }
 
 func main() {
-	if err := run(os.Args[1:]); err != nil {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(args []string) error {
+func run(ctx context.Context, args []string, out, progress io.Writer) error {
 	p, err := parsePlan(args)
 	if err != nil {
 		return err
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-
-	r := report{Started: time.Now().UTC().Truncate(time.Second), Hardware: hardware(), Scale: p.scale}
-	var products []testbed.Product
-	for _, s := range p.scenarios {
-		products = append(products, p.productsOf(s)...)
-	}
-	slices.Sort(products)
-	if r.Versions, err = versions(ctx, slices.Compact(products)); err != nil {
+	var reports []*report
+	if p.redraw == nil {
+		var r *report
+		r, err = p.measure(ctx, progress)
+		reports = append(reports, r)
+	} else if reports, err = loadReports(p.redraw); err != nil {
 		return err
 	}
-	if r.Results, err = p.measure(ctx, os.Stderr); err != nil {
-		return err
-	}
-	if err := r.print(os.Stdout); err != nil {
-		return err
-	}
-	if err := r.save(p.jsonFile); err != nil {
-		return err
-	}
-	fmt.Println("\nEvery sample is in", p.jsonFile)
-	return nil
+	return errors.Join(err, publish(reports, p.outDir, out))
 }
 
-func parsePlan(args []string) (plan, error) {
-	p := plan{products: []testbed.Product{testbed.Kith, baseline}}
-	flags := flag.NewFlagSet("bench", flag.ExitOnError)
-	flags.IntVar(&p.rounds, "rounds", 5, "how often each server runs each scenario")
-	flags.Float64Var(&p.scale, "scale", 1, "multiplies the number of keys and requests; below 1 is only for trying the harness")
-	flags.StringVar(&p.jsonFile, "json", ".cache/bench.json", "where to write the results")
-	flags.Usage = func() {
-		fmt.Fprint(flags.Output(), "Usage: make bench ARGS=\"[flags] [scenario...]\"\n\nScenarios, all by default:\n")
-		for _, s := range scenarios {
-			fmt.Fprintf(flags.Output(), "  %-14s%s\n", s.name, s.about)
-		}
-		fmt.Fprint(flags.Output(), "\nFlags:\n")
-		flags.PrintDefaults()
-	}
-	if err := flags.Parse(args); err != nil {
-		return p, err
-	}
-	if p.rounds < 1 || !(p.scale >= 0.001 && p.scale <= 100) {
-		return p, errors.New("-rounds must be at least 1, and -scale between 0.001 and 100")
-	}
-
-	for _, name := range flags.Args() {
-		i := slices.IndexFunc(scenarios, func(s scenario) bool { return s.name == name })
-		if i < 0 {
-			return p, fmt.Errorf("no scenario is called %q; -help lists them, and flags go before them", name)
-		}
-		p.scenarios = append(p.scenarios, scenarios[i])
-	}
-	if len(p.scenarios) == 0 {
-		p.scenarios = scenarios
-	}
-	return p, nil
-}
-
-// measure runs the plan, and shows each sample as it is taken.
-func (p plan) measure(ctx context.Context, progress io.Writer) ([]*result, error) {
-	var all results
+// measure runs the plan. A scenario that fails costs only its own results, and those of the others
+// are saved as they come.
+func (p plan) measure(ctx context.Context, progress io.Writer) (*report, error) {
+	r := &report{Started: time.Now().UTC().Truncate(time.Second), Hardware: hardware(), Scale: p.scale}
+	var errs []error
 	for _, s := range p.scenarios {
-		products := p.productsOf(s)
-		for round := range p.rounds {
-			for turn := range products {
-				// Whoever went first in one round goes last in the next.
-				product := products[(round+turn)%len(products)]
-				fmt.Fprintf(progress, "%s, round %d of %d: %s\n", s.name, round+1, p.rounds, product)
-				samples, err := s.run(ctx, product, p.scale)
-				if ctx.Err() != nil {
-					return nil, errors.New("interrupted")
-				}
-				if err != nil {
-					return nil, fmt.Errorf("%s: %w", s.name, err)
-				}
-				for _, taken := range samples {
-					fmt.Fprintf(progress, "    %s: %s %s\n", taken.Name, figure(taken.value), taken.Unit)
-					all.add(s.name, product, taken)
-				}
-			}
+		t, start := p.trial(s, progress), time.Now()
+		if len(t.products) == 0 {
+			continue
+		}
+		err := errors.Join(r.noteVersions(ctx, t.products), s.run(ctx, t))
+		if ctx.Err() != nil {
+			return r, errors.New("interrupted")
+		}
+		if err != nil {
+			fmt.Fprintf(progress, "%s failed: %v\n", s.name, err)
+			errs = append(errs, fmt.Errorf("%s: %w", s.name, err))
+			continue
+		}
+		fmt.Fprintf(progress, "%s took %.0f s\n", s.name, time.Since(start).Seconds())
+		r.Results = append(r.Results, t.summary()...)
+		if err := r.save(p.jsonFile); err != nil {
+			return r, err
 		}
 	}
-	all.summarize()
-	return all, nil
+	if len(r.Results) == 0 && len(errs) == 0 {
+		return r, errors.New("-loads and -products leave nothing to measure")
+	}
+	return r, errors.Join(errs...)
 }

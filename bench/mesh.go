@@ -56,8 +56,7 @@ func runMesh(ctx context.Context, product testbed.Product, _ float64) (_ []sampl
 	if err := observeMesh(ctx, clients); err != nil {
 		return nil, err
 	}
-	elapsed := time.Since(start)
-	return []sample{{measure{"full mesh, chain of 10", "ms", true}, elapsed.Seconds() * 1e3}}, nil
+	return []sample{milliseconds("full mesh, chain of 10", time.Since(start))}, nil
 }
 
 // observeMesh returns once all nodes in a row have shown a full mesh. It stays with a node that

@@ -27,7 +27,7 @@ func runOverwrite(ctx context.Context, product testbed.Product, scale float64) (
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, server.Close()) }()
-	samples, err := saveUnderWrites(ctx, server, "strings", keys, scale, func(r *requests, i int) { r.add(i, "SET", "NAME", "VALUE") })
+	samples, err := saveUnderWrites(ctx, server, "strings", keys, scale, setString)
 	return samples, errors.Join(err, checkKeys(server, keys))
 }
 
@@ -50,7 +50,7 @@ func saveUnderWrites(ctx context.Context, server *testbed.Server, what string, e
 	}
 	worst, err := underWrites(ctx, server, elements, next, func() error { return backgroundSave(ctx, server) })
 	return []sample{
-		{measure{what + ": peak memory in a save", "% of before", true}, 100 * growth},
+		cost(what+": peak memory in a save", "% of before", 100*growth),
 		milliseconds(what+": worst latency in a save", worst),
 		milliseconds(what+": worst latency without one", usual),
 	}, err

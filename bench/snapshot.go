@@ -3,14 +3,13 @@ package main
 import (
 	"context"
 	"errors"
-	"strconv"
 	"time"
 
 	"github.com/kithdb/kith/tools/testbed"
 )
 
 // runSnapshot times an idle server as it loads a dump file, saves it again, and sends it to a new
-// replica of its own kind. Both products load the same file, and keep their default settings,
+// replica of its own kind. All products load the same file, and keep their default settings,
 // except that the primary does not wait for further replicas.
 func runSnapshot(ctx context.Context, product testbed.Product, scale float64) (_ []sample, err error) {
 	keys := int(savedKeys * scale)
@@ -27,12 +26,10 @@ func runSnapshot(ctx context.Context, product testbed.Product, scale float64) (_
 	saving := time.Since(start)
 	syncing, err := fullSync(ctx, server, keys)
 	return []sample{
-		milliseconds("load a dump file", loading), milliseconds("save a dump file", saving), milliseconds("full sync", syncing),
+		milliseconds("load a dump file", loading).aiming(parity),
+		milliseconds("save a dump file", saving).aiming(parity),
+		milliseconds("full sync", syncing).aiming(parity),
 	}, err
-}
-
-func milliseconds(name string, d time.Duration) sample {
-	return sample{measure{name, "ms", true}, d.Seconds() * 1e3}
 }
 
 // fullSync returns the time from REPLICAOF until a new replica has all the keys.
@@ -42,17 +39,8 @@ func fullSync(ctx context.Context, primary *testbed.Server, keys int) (took time
 		return 0, err
 	}
 	defer func() { err = errors.Join(err, replica.Close()) }()
-	client, err := testbed.Dial(replica.Addr())
-	if err != nil {
-		return 0, err
-	}
-	defer client.Close()
-
 	start := time.Now()
-	if _, err := replica.Text("REPLICAOF", testbed.Host, strconv.Itoa(primary.Port)); err != nil {
-		return 0, err
-	}
-	if _, err := awaitInfo(ctx, client, "replication", "master_link_status:up"); err != nil {
+	if err := follow(ctx, replica, primary); err != nil {
 		return 0, err
 	}
 	return time.Since(start), checkKeys(replica, keys)

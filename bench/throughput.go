@@ -2,171 +2,135 @@ package main
 
 import (
 	"context"
+	"crypto/sha1"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"strconv"
-	"strings"
-	"time"
 
 	"github.com/kithdb/kith/tools/testbed"
 )
 
-const (
-	preloadedKeys = 1_000_000
-	valueBytes    = 32
-	clientCount   = 50
-)
-
-// A load is one run of redis-benchmark. Every server gets the same number of requests: enough to
-// cost the fastest about a second of CPU, beside which connecting the clients is nothing.
-type load struct {
-	command  string
-	pipeline int
-	requests int
+// plain returns the load of a command on keys that exist.
+func plain(command string, pipeline, requests int) load {
+	name := fmt.Sprintf("%s, pipeline %d", command, pipeline)
+	if pipeline == 1 {
+		name = command + ", no pipelining"
+	}
+	return load{name: name, test: command, pipeline: pipeline, requests: requests, data: everyKey, target: parity}
 }
 
-var loads = []load{
-	{"SET", 16, 1_600_000},
-	{"GET", 16, 1_600_000},
-	{"SET", 64, 2_560_000},
-	{"GET", 64, 2_560_000},
+func (l load) aiming(ratio float64) load {
+	l.target = target{Ratio: ratio}
+	return l
 }
 
-// runThroughput pins a server to one core and redis-benchmark to another. The generator is often
-// the slower of the two, so the rate by the clock is only context: what tells servers apart is the
-// work done per second of their own CPU time.
-func runThroughput(ctx context.Context, product testbed.Product, scale float64) ([]sample, error) {
-	return runLoads(ctx, testbed.Options{Product: product}, scale, loads)
+func runThroughput(ctx context.Context, t *trial) error {
+	return rig{}.run(ctx, t,
+		plain("SET", 1, 40_000), plain("GET", 1, 40_000),
+		plain("SET", 16, 480_000).aiming(1.3), plain("GET", 16, 480_000).aiming(1.3),
+		plain("SET", 64, 1_120_000).aiming(2), plain("GET", 64, 1_120_000).aiming(2))
 }
 
-// runAppendOnly is runThroughput for SET with an append-only file, which is never rewritten: the CPU
-// time of a peer's child process would not be counted.
-func runAppendOnly(ctx context.Context, product testbed.Product, scale float64) (all []sample, err error) {
-	for _, policy := range []string{"everysec", "always"} {
-		args := []string{"--appendonly", "yes", "--appendfsync", policy, "--auto-aof-rewrite-percentage", "0"}
-		samples, err := runLoads(ctx, testbed.Options{Product: product, Args: args}, scale, []load{{"SET", 1, 100_000}, {"SET", 16, 1_600_000}})
-		if err != nil {
-			return nil, err
-		}
-		for _, s := range samples {
-			s.Name += ", appendfsync " + policy
-			all = append(all, s)
+func runCommands(ctx context.Context, t *trial) error {
+	suite := func(test string, requests int, data dataset) load {
+		return load{name: test, test: test, pipeline: 16, requests: requests, data: data, target: parity}
+	}
+	// redis-benchmark's own LRANGE tests would push as many elements as they send requests.
+	lrange := func(elements, requests int) load {
+		l := suite(fmt.Sprint("LRANGE_", elements), requests, collectionOf(10_000, "RPUSH", "mylist", "VALUE"))
+		l.test, l.command = "", []string{"LRANGE", "mylist", "0", strconv.Itoa(elements - 1)}
+		return l
+	}
+	var empty dataset
+	list := supplyOf("RPUSH", "mylist", "VALUE")
+	return rig{}.run(ctx, t,
+		suite("PING_INLINE", 400_000, empty), suite("PING_MBULK", 400_000, empty), suite("INCR", 320_000, empty),
+		suite("LPUSH", 320_000, empty), suite("RPUSH", 320_000, empty), suite("LPOP", 320_000, list), suite("RPOP", 320_000, list),
+		suite("SADD", 320_000, empty), suite("HSET", 320_000, empty), suite("SPOP", 240_000, supplyOf("SADD", "myset", "NAME")),
+		suite("ZADD", 160_000, empty), suite("ZPOPMIN", 240_000, supplyOf("ZADD", "myzset", "SCORE", "NAME")),
+		lrange(100, 32_000), lrange(300, 12_000), lrange(500, 8000), lrange(600, 6400),
+		suite("MSET", 80_000, everyKey), suite("XADD", 240_000, empty))
+}
+
+// runSizes keeps each server's data to about 256 MB, which is still far more than any cache.
+func runSizes(ctx context.Context, t *trial) error {
+	var loads []load
+	for _, size := range []load{
+		{name: "512 B, pipeline 16", valueBytes: 512, keys: 500_000, pipeline: 16, requests: 320_000},
+		{name: "16 KB, no pipelining", valueBytes: 16 << 10, keys: 16_000, pipeline: 1, requests: 24_000},
+		{name: "1 MB, no pipelining", valueBytes: 1 << 20, keys: 250, pipeline: 1, requests: 800},
+	} {
+		for _, command := range []string{"SET", "GET"} {
+			l := size
+			l.name, l.test, l.data, l.target = command+" "+size.name, command, everyKey, parity
+			loads = append(loads, l)
 		}
 	}
-	return all, nil
+	return rig{}.run(ctx, t, loads...)
 }
 
-// runTLS is runThroughput over TLS 1.3, with client certificates.
-func runTLS(ctx context.Context, product testbed.Product, scale float64) (samples []sample, err error) {
+// runConnections and runTLS take longer turns, because connecting is part of the server's CPU time.
+func runConnections(ctx context.Context, t *trial) error {
+	set, get := plain("SET", 16, 640_000), plain("GET", 16, 640_000)
+	set.clients, get.clients = t.scaled(1000), t.scaled(1000)
+	return rig{}.run(ctx, t, set, get)
+}
+
+// runTLS uses TLS 1.3, with client certificates.
+func runTLS(ctx context.Context, t *trial) (err error) {
 	dir, err := os.MkdirTemp("", "bench-")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 	authority, err := testbed.CreateAuthority(dir)
 	if err != nil {
-		return nil, err
-	}
-	samples, err = runLoads(ctx, testbed.Options{Product: product, TLS: authority}, scale,
-		[]load{{"GET", 1, 100_000}, {"SET", 16, 1_600_000}, {"GET", 16, 1_600_000}})
-	for i := range samples {
-		samples[i].Name += ", TLS"
-	}
-	return samples, err
-}
-
-func runLoads(ctx context.Context, options testbed.Options, scale float64, loads []load) (samples []sample, err error) {
-	serverCore, generatorCore, err := twoCores()
-	if err != nil {
-		return nil, err
-	}
-	options.Wrapper = pinnedTo(serverCore)
-	server, err := testbed.Launch(ctx, options)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, server.Close()) }()
-
-	keys := int(preloadedKeys * scale)
-	if err := preload(server, keys); err != nil {
-		return nil, err
-	}
-	for _, l := range loads {
-		// redis-benchmark sends whole pipelines, so anything between would be work not counted.
-		l.requests = max(1, int(float64(l.requests)*scale)/l.pipeline) * l.pipeline
-		cpu, wall, err := l.drive(ctx, server, keys, generatorCore)
-		if err != nil {
-			return nil, err
-		}
-		name, thousands := fmt.Sprintf("%s, pipeline %d", l.command, l.pipeline), float64(l.requests)/1e3
-		samples = append(samples,
-			sample{measure{Name: name, Unit: "thousand/CPU-second"}, thousands / cpu.Seconds()},
-			sample{measure{Name: name, Unit: "thousand/second"}, thousands / wall.Seconds()})
-	}
-	return samples, checkKeys(server, keys)
-}
-
-func pinnedTo(core int) []string { return []string{"taskset", "-c", strconv.Itoa(core)} }
-
-// preload sets every key that redis-benchmark can pick, so that each SET overwrites and each GET hits.
-func preload(server *testbed.Server, keys int) error {
-	client, err := testbed.DialTLS(server.Addr(), server.TLS.Config())
-	if err != nil {
 		return err
 	}
-	defer client.Close()
-	const batchKeys = 10_000
-	value := strings.Repeat("x", valueBytes)
-	for first := 0; first < keys; first += batchKeys {
-		var batch [][]string
-		for i := first; i < min(first+batchKeys, keys); i++ {
-			batch = append(batch, []string{"SET", fmt.Sprintf("key:%012d", i), value})
-		}
-		if _, err := client.Pipeline(batch...); err != nil {
+	return rig{tls: authority}.run(ctx, t, plain("GET", 1, 40_000), plain("SET", 16, 480_000), plain("GET", 16, 480_000))
+}
+
+// runReplica lifts the limit on a replica's backlog, since it shares its core with the generator.
+func runReplica(ctx context.Context, t *trial) error {
+	args := []string{"--repl-diskless-sync-delay", "0", "--client-output-buffer-limit", "replica 0 0 0"}
+	return rig{args: args, replicate: true, settle: []string{"WAIT", "1", "0"}}.run(ctx, t, plain("SET", 16, 480_000))
+}
+
+// runAppendOnly never rewrites the file: the CPU time of a peer's child process would not be counted.
+func runAppendOnly(ctx context.Context, t *trial) error {
+	for _, policy := range []struct {
+		name string
+		load
+	}{{"everysec", plain("SET", 16, 480_000)}, {"always", plain("SET", 16, 320_000).aiming(0)}} {
+		args := []string{"--appendonly", "yes", "--appendfsync", policy.name, "--auto-aof-rewrite-percentage", "0"}
+		policy.load.name += ", " + policy.name
+		if err := (rig{args: args, settle: []string{"WAITAOF", "1", "0", "0"}}).run(ctx, t, policy.load); err != nil {
 			return err
 		}
 	}
-	return checkKeys(server, keys)
+	return nil
 }
 
-// checkKeys guards against measuring something else: a refused SET would leave too few keys, and a
-// generator that names its keys differently too many.
-func checkKeys(server *testbed.Server, keys int) error {
-	size, err := server.Text("DBSIZE")
-	if err == nil && size != strconv.Itoa(keys) {
-		return fmt.Errorf("%s holds %s keys, not %d", server, size, keys)
-	}
-	return err
-}
+// rateLimiter is a token bucket. Its arguments are the bucket's size and the tokens for each second.
+const rateLimiter = `
+local size, refill = tonumber(ARGV[1]), tonumber(ARGV[2])
+local time = redis.call('TIME')
+local now = time[1] + time[2] / 1e6
+local bucket = redis.call('HMGET', KEYS[1], 'tokens', 'at')
+local tokens = math.min(size, (tonumber(bucket[1]) or size) + (now - (tonumber(bucket[2]) or now)) * refill)
+local allowed = tokens >= 1
+redis.call('HSET', KEYS[1], 'tokens', allowed and tokens - 1 or tokens, 'at', now)
+redis.call('EXPIRE', KEYS[1], 600)
+return allowed and 1 or 0`
 
-// drive runs the load, and returns the server's CPU time and the time by the clock.
-func (l load) drive(ctx context.Context, server *testbed.Server, keys, core int) (cpu, wall time.Duration, err error) {
-	generator, err := testbed.Redis8.Program("benchmark")
-	if err != nil {
-		return 0, 0, err
-	}
-	argv := append(pinnedTo(core), generator, "-q", "-h", testbed.Host, "-p", strconv.Itoa(server.Port),
-		"-t", l.command, "-n", strconv.Itoa(l.requests), "-P", strconv.Itoa(l.pipeline),
-		"-r", strconv.Itoa(keys), "-d", strconv.Itoa(valueBytes), "-c", strconv.Itoa(clientCount))
-	if server.TLS != nil {
-		argv = append(argv, server.TLS.ToolArgs()...)
-	}
-
-	before, err := cpuTime(server.PID())
-	if err != nil {
-		return 0, 0, err
-	}
-	start := time.Now()
-	process, err := testbed.Spawn(exec.CommandContext(ctx, argv[0], argv[1:]...))
-	if err != nil {
-		return 0, 0, err
-	}
-	if err := process.Wait(); err != nil {
-		return 0, 0, fmt.Errorf("redis-benchmark against %s: %w\n%s", server, err, process.Output())
-	}
-	wall = time.Since(start)
-	after, err := cpuTime(server.PID())
-	return after - before, wall, err
+func runScript(ctx context.Context, t *trial) error {
+	digest := sha1.Sum([]byte(rateLimiter))
+	loaded := collectionOf(1, "SCRIPT", "LOAD", rateLimiter)
+	loaded.check = nil
+	return rig{}.run(ctx, t, load{
+		name: "token bucket, pipeline 16", pipeline: 16, requests: 40_000, data: loaded,
+		command: []string{"EVALSHA", hex.EncodeToString(digest[:]), "1", "limit:__rand_int__", "100", "10"},
+	})
 }

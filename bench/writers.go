@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -17,8 +18,11 @@ import (
 )
 
 const (
+	memberBytes    = 16
 	writerCount    = 2
 	writerPipeline = 64
+	// A sweep's pipeline is long enough to fill a server quickly, and still takes well under a millisecond.
+	sweepPipeline, sweepBytes = 200, 1 << 20
 )
 
 // A write appends a request that concerns the ith key or element.
@@ -32,7 +36,7 @@ type requests struct {
 }
 
 // add appends a request. For the ith element, the words NAME and INDEX stand for its name and for
-// i, and VALUE and SCORE for new random ones.
+// i, and VALUE, MEMBER and SCORE for new random ones.
 func (r *requests) add(i int, words ...string) {
 	r.wire, r.count = r.header('*', len(words)), r.count+1
 	for _, word := range words {
@@ -43,6 +47,8 @@ func (r *requests) add(i int, words ...string) {
 			r.value = strconv.AppendInt(r.value, int64(i), 10)
 		case "VALUE":
 			r.value = appendValue(r.value, r.random)
+		case "MEMBER":
+			r.value = appendValue(r.value, r.random)[:memberBytes]
 		case "SCORE":
 			r.value = strconv.AppendInt(r.value, int64(r.random.Int32()), 10)
 		default:
@@ -68,6 +74,10 @@ func dialWriter(ctx context.Context, server *testbed.Server, seed uint64) (*writ
 	if err != nil {
 		return nil, err
 	}
+	if config := server.TLS.Config(); config != nil {
+		config.ServerName = testbed.Host
+		conn = tls.Client(conn, config)
+	}
 	return &writer{requests{random: rand.New(rand.NewPCG(seed, 2))}, conn, bufio.NewReader(conn)}, nil
 }
 
@@ -91,6 +101,20 @@ func (w *writer) exchange() (time.Duration, error) {
 		}
 	}
 	return time.Since(start), nil
+}
+
+// sweep sends a write for each number from first up to end, and returns the longest wait for a pipeline.
+func (w *writer) sweep(ctx context.Context, first, end int, next write) (longest time.Duration, _ error) {
+	for i := first; i < end; i++ {
+		if next(&w.requests, i); w.count >= sweepPipeline || len(w.wire) >= sweepBytes || i == end-1 {
+			took, err := w.exchange()
+			if err = errors.Join(err, ctx.Err()); err != nil {
+				return 0, err
+			}
+			longest = max(longest, took)
+		}
+	}
+	return longest, nil
 }
 
 // underWrites calls f while some connections write to random elements as fast as they can. It returns

@@ -16,9 +16,11 @@ import (
 
 // kithPrograms builds each program at most once in a process.
 var kithPrograms = map[string]func() (string, error){
-	"server": sync.OnceValues(func() (string, error) { return build("kith-server") }),
-	"local":  sync.OnceValues(func() (string, error) { return build("kith-local") }),
+	"server": sync.OnceValues(func() (string, error) { return build("cmd/kith-server") }),
+	"local":  sync.OnceValues(func() (string, error) { return build("cmd/kith-local") }),
 }
+
+var buildCeiling = sync.OnceValues(func() (string, error) { return build("bench/ceiling") })
 
 func buildKith(program string) (string, error) {
 	once, ok := kithPrograms[program]
@@ -28,7 +30,7 @@ func buildKith(program string) (string, error) {
 	return once()
 }
 
-// build compiles cmd/name as the running program was compiled: with its tags, and with the race
+// build compiles a directory as the running program was compiled: with its tags, and with the race
 // detector if it has one. The output has a fixed place in the checkout, so that the go command
 // finds it up to date for every test package after the first.
 func build(name string) (string, error) {
@@ -53,9 +55,9 @@ func build(name string) (string, error) {
 	}
 	defer unlock()
 
-	path := filepath.Join(dir, name)
+	path := filepath.Join(dir, filepath.Base(name))
 	args := append([]string{"build", "-buildvcs=false", "-o", path}, flags...)
-	cmd := exec.CommandContext(ctx, "go", append(args, "./cmd/"+name)...)
+	cmd := exec.CommandContext(ctx, "go", append(args, "./"+name)...)
 	cmd.Dir = root
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("cannot build %s: %w\n%s", name, err, out)

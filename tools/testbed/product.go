@@ -30,6 +30,9 @@ const (
 // Exporter is prometheus-redis-exporter, which is unpacked with the peers. Its one program is server.
 const Exporter Product = "exporter"
 
+// Ceiling is a server on Kith's engine that has no store, for the benchmarks. It is built from this checkout.
+const Ceiling Product = "ceiling"
+
 // Peers returns the versions of Redis and Valkey.
 func Peers() []Product { return []Product{Redis7, Redis8, Valkey8, Valkey9} }
 
@@ -41,6 +44,9 @@ var ErrNotInstalled = errors.New("not installed; tools/install-peers installs it
 func (p Product) Program(name string) (string, error) {
 	if p == Kith {
 		return buildKith(name)
+	}
+	if p == Ceiling {
+		return buildCeiling()
 	}
 	dir := os.Getenv("KITH_PEERS")
 	if dir == "" {
