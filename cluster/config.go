@@ -14,7 +14,7 @@ const BusPortOffset = 10000
 type Config struct {
 	// NodeTimeout is how long a node may stay silent before it is suspected.
 	NodeTimeout time.Duration
-	// BanTime is how long gossip cannot bring back a node that was forgotten.
+	// BanTime is for how long Redis and Valkey nodes are asked to ignore gossip about a forgotten one.
 	BanTime time.Duration
 	// RequireFullCoverage takes the whole cluster down while any slot is not served.
 	RequireFullCoverage bool

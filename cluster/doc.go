@@ -20,5 +20,6 @@
 //
 // To read the protocol, start at receive.go. Joining is in handshake.go, and the way a join
 // becomes a full mesh in news.go. A failover runs from failure.go through candidacy.go to
-// election.go; manual.go and handover.go are the two halves of one that is planned.
+// election.go; manual.go and handover.go are the two halves of one that is planned. Leaving is in
+// forget.go.
 package cluster

@@ -55,7 +55,10 @@ func (s *State) appendExtensions(dst []bus.Extension, d dialect) []bus.Extension
 	if d.valkey9 && me.ClientTLSPort != 0 {
 		dst = append(dst, bus.PortExtension(bus.ExtClientTLSPort, me.ClientTLSPort))
 	}
-	return append(s.appendBans(dst), bus.Extension{Type: bus.ExtShardID, Data: me.Shard[:]})
+	if !d.kith {
+		dst = s.appendBans(dst)
+	}
+	return append(dst, bus.Extension{Type: bus.ExtShardID, Data: me.Shard[:]})
 }
 
 func (s *State) takeExtensions(sender *peer, extensions []bus.Extension) {

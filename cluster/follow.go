@@ -25,7 +25,7 @@ func (s *State) Follow(now time.Time, id bus.ID, holdsKeys bool) error {
 		return ErrFollowMyself
 	case !primary.IsPrimary():
 		return ErrFollowReplica
-	case s.myself.IsPrimary() && (s.myself.Slots > 0 || holdsKeys):
+	case s.myself.IsPrimary() && (s.myself.Slots > 0 || holdsKeys && !s.stray):
 		return ErrNotEmpty
 	}
 	s.follow(s.member(id))

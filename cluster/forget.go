@@ -2,21 +2,18 @@ package cluster
 
 import (
 	"errors"
+	"fmt"
 	"log/slog"
-	"maps"
 	"slices"
 	"time"
 
 	"github.com/kithdb/kith/codec/bus"
 )
 
-const (
-	// maxBans bounds the forgotten nodes that are remembered, each of which adds 56 bytes to
-	// every heartbeat. Beyond it the ban that would end first ends now.
-	maxBans = 1024
-	// maxGossipedBan bounds the ban that another node can ask for.
-	maxGossipedBan = 24 * time.Hour
-)
+// FORGET is final. It makes a ruling, which every Kith node keeps in its register (register.go) and
+// passes on (rulings.go). The forgotten node finds it in the answer to its next ping, and leaves.
+// Only a later ruling lets it back in, and only an operator's MEET makes one (readmit.go). Redis
+// and Valkey keep no register, and are told in their own way (bans.go).
 
 // The errors of [State.Forget].
 var (
@@ -25,69 +22,89 @@ var (
 	ErrForgetPrimary = errors.New("a replica cannot forget its primary")
 )
 
-// Forget removes a node, and asks the others to do the same. For the ban time gossip cannot bring
-// it back, but MEET can. Forgetting a node that is still banned succeeds.
+// Forget removes a node from the whole cluster, until an operator readmits it with [State.Meet].
+// Forgetting a node that is already forgotten succeeds.
 func (s *State) Forget(now time.Time, id bus.ID) error {
 	s.now = now
-	p := s.byID[id]
-	switch {
-	case p == nil && s.isBanned(id):
-		return nil
-	case p == nil:
+	switch p := s.byID[id]; {
+	case p == nil && !s.register.isForgotten(id):
 		return ErrUnknownNode
 	case p == s.myself:
 		return ErrForgetMyself
 	case id == s.myself.Primary:
 		return ErrForgetPrimary
+	case p != nil && p.has(bus.FlagHandshake): // Its id is made up.
+		s.remove(p)
+		s.withdrawInvitations(p)
+		return nil
+	case p == nil && now.Sub(s.register.byID[id].learnedAt) < s.cfg.NodeTimeout:
+		return nil // Tools tell every node. An older ruling is renewed, in case we missed a readmission.
 	}
-	s.logf(slog.LevelInfo, "forgot node %v", p)
-	s.ban(p, s.cfg.BanTime)
-	s.announce(0)
+	s.logf(slog.LevelInfo, "forgot node %v", id)
+	s.rule(bus.Ruling{ID: id, Stamp: s.register.nextStamp(now), Forgotten: true})
+	s.ban(id, s.cfg.BanTime)
 	return nil
 }
 
-func (s *State) takeBan(sender *peer, id bus.ID, seconds uint64) {
-	if p := s.member(id); p != nil && p != s.myself && id != s.myself.Primary && seconds > 0 {
-		s.logf(slog.LevelInfo, "forgot node %v, as node %v did", p, sender)
-		s.ban(p, time.Duration(min(seconds, uint64(maxGossipedBan/time.Second)))*time.Second)
+// Forgotten reports whether this node has been told that it was forgotten, and not yet readmitted.
+func (s *State) Forgotten() bool { return s.register.isForgotten(s.myself.ID) }
+
+// rule makes a ruling of our own, and tells every member.
+func (s *State) rule(r bus.Ruling) {
+	if e := s.obey(r, nil); e != nil {
+		s.register.issued++
+		e.serial = s.register.issued
+		s.announce(0)
 	}
 }
 
-func (s *State) ban(p *peer, d time.Duration) {
-	s.remove(p)
-	s.withdrawInvitations(p)
-	if len(s.bans) == maxBans {
-		delete(s.bans, slices.MinFunc(s.bannedIDs(), func(a, b bus.ID) int { return s.bans[a].Compare(s.bans[b]) }))
+// obey acts on a ruling and returns its entry, unless it is no news. If it expels this node, spared
+// is a handshake that goes on.
+func (s *State) obey(r bus.Ruling, spared *peer) *entry {
+	e := s.register.enter(r, s.now)
+	if e == nil {
+		return nil
 	}
-	s.bans[p.ID] = s.now.Add(d)
-}
-
-func (s *State) isBanned(id bus.ID) bool { return s.now.Before(s.bans[id]) }
-
-// bannedIDs is sorted because the order of a map would not replay.
-func (s *State) bannedIDs() []bus.ID { return slices.SortedFunc(maps.Keys(s.bans), bus.ID.Compare) }
-
-func (s *State) appendBans(dst []bus.Extension) []bus.Extension {
-	if len(s.bans) == 0 {
-		return dst
-	}
-	for _, id := range s.bannedIDs() {
-		// Rounding down makes a ban that is passed around shrink, never grow.
-		if left := s.bans[id].Sub(s.now); left >= time.Second {
-			dst = append(dst, bus.ForgottenExtension(id, uint64(left/time.Second)))
-		} else if left <= 0 {
-			delete(s.bans, id)
+	s.changed()
+	s.SaveNow(s.now)
+	switch p := s.byID[r.ID]; {
+	case !r.Forgotten || p == nil:
+	case p == s.myself:
+		s.leave(spared)
+	default:
+		s.remove(p)
+		s.withdrawInvitations(p)
+		s.ban(p.ID, s.cfg.BanTime)
+		if p.ID == s.myself.Primary {
+			s.logf(slog.LevelWarn, "this node's primary was forgotten; it keeps its copy of the data, and follows the next owner of slots in its shard")
+			s.becomeStray()
 		}
 	}
-	return dst
+	return e
 }
 
-// Reset makes this node an empty primary that knows nobody. A hard reset also gives it a new id
-// and takes its epochs back to zero.
-func (s *State) Reset(now time.Time, hard bool) {
-	s.now = now
-	for len(s.peers) > 0 {
-		s.remove(s.peers[len(s.peers)-1])
+// leave is what a node does when it hears that it was forgotten. It gives up its slots for good: by
+// the time that it is readmitted, they may have been assigned under a lower epoch than its own.
+func (s *State) leave(spared *peer) {
+	me, held := s.myself, ""
+	if me.isVoter() {
+		held = fmt.Sprintf(" and given up slots %v", slices.Collect(rangesOf(me.owned)))
+	}
+	if !me.IsPrimary() {
+		s.becomeStray()
+	} else if !s.stray {
+		me.Shard = s.newID()
+	}
+	s.logf(slog.LevelWarn, "this node was forgotten, so it has left the cluster%s; it keeps its data, and only CLUSTER MEET readmits it", held)
+	s.isolate(spared)
+}
+
+// isolate drops all that this node knows of a cluster, except one handshake.
+func (s *State) isolate(spared *peer) {
+	for _, p := range slices.Backward(slices.Clone(s.peers)) {
+		if p != spared {
+			s.remove(p)
+		}
 	}
 	for len(s.strangers) > 0 {
 		s.closeLink(s.strangers[0])
@@ -95,17 +112,34 @@ func (s *State) Reset(now time.Time, hard bool) {
 	me := s.myself
 	s.freeSlots(me)
 	s.invitations, s.migrations = nil, migrations{}
-	clear(s.bans)
-	if hard || !me.IsPrimary() {
-		me.Shard = s.newID()
-	}
+	s.register.keepOnly(me.ID)
+	s.becomeEmptyPrimary()
+}
+
+func (s *State) becomeEmptyPrimary() {
+	me := s.myself
 	me.Flags, me.Primary = me.Flags&bus.FlagNoFailover|bus.FlagMyself|bus.FlagPrimary, bus.ID{}
 	s.leaveRole()
 	s.standing = standing{}
+	s.changed()
+	s.SaveNow(s.now)
+}
+
+// Reset makes this node an empty primary that knows nobody. A hard reset also gives it a new id,
+// which no cluster has forgotten, and takes its epochs back to zero.
+func (s *State) Reset(now time.Time, hard bool) {
+	s.now = now
+	me := s.myself
+	if hard || !me.IsPrimary() || s.stray {
+		me.Shard = s.newID()
+	}
+	s.isolate(nil)
+	s.stray = false
 	if hard {
 		delete(s.byID, me.ID)
 		me.ID = s.newID()
 		s.byID[me.ID] = me
+		s.register = register{}
 		me.Epoch, s.currentEpoch, s.lastVoteEpoch = 0, 0, 0
 		s.disk.durable, s.disk.unsavedVotes = claim{}, nil
 		if s.disk.writing != nil {
@@ -113,6 +147,4 @@ func (s *State) Reset(now time.Time, hard bool) {
 		}
 	}
 	s.logf(slog.LevelInfo, "reset: this is node %v, and it knows no other", me)
-	s.changed()
-	s.SaveNow(now)
 }

@@ -106,7 +106,7 @@ func (s *State) takeGossip(sender *peer, entries []bus.Gossip) {
 
 func (s *State) takeIntroduction(sender *peer, g *bus.Gossip) {
 	at, ok := s.addressInGossip(g, "")
-	if !ok || !g.ID.Valid() || s.isBanned(g.ID) || s.isFull() {
+	if !ok || !g.ID.Valid() || s.isRumour(sender, g.ID) || s.isFull() {
 		return
 	}
 	role := bus.FlagPrimary

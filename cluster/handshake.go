@@ -135,7 +135,6 @@ func (s *State) admit(p, introducer *peer) {
 	s.admissions++
 	p.joinBy, p.admission, p.admittedAt = time.Time{}, s.admissions, s.now
 	s.peers = append(without(s.peers, p), p)
-	delete(s.bans, p.ID)
 	s.withdrawInvitations(p)
 	s.bindCallers(p)
 	s.changed()

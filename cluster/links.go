@@ -39,6 +39,7 @@ type link struct {
 	dialled   bool
 	connected bool
 	created   time.Time
+	applicant bus.ID // Who is at the other end, if that is no member.
 
 	// Dialled links only.
 	recognised bool // The peer has tied the link to us, so frames on it need not name us.

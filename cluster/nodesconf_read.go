@@ -58,6 +58,10 @@ func (s *State) loadVars(pairs []string) error {
 		if id, ok := bus.ParseID(pairs[1]); ok && name == predecessorVar {
 			s.mandate = mandate{predecessor: id, since: s.now, lapsed: true}
 		}
+		s.stray = s.stray || name == strayVar
+		if err := s.register.loadVar(name, pairs[1], s.now); err != nil {
+			return err
+		}
 		if name != "currentEpoch" && name != "lastVoteEpoch" {
 			continue
 		}

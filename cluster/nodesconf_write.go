@@ -67,7 +67,10 @@ func (s *State) nodesConf() (dst []byte) {
 	if !predecessor.IsZero() {
 		dst = fmt.Appendf(dst, " %s %s", predecessorVar, predecessor[:])
 	}
-	return append(dst, '\n')
+	if s.stray {
+		dst = fmt.Appendf(dst, " %s 1", strayVar)
+	}
+	return append(s.register.appendVars(dst), '\n')
 }
 
 // appendColumns appends the rest of p's line, after its address, with n's role and the given slots.

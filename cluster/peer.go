@@ -21,6 +21,7 @@ type peer struct {
 
 	// Joining.
 	handshake
+	briefing   briefing
 	admission  uint64    // Its place in the order of admission, from 1.
 	admittedAt time.Time // Zero if it came from nodes.conf.
 	introducer *peer     // The Kith node whose gossip brought it, if any.

@@ -12,7 +12,7 @@ import (
 func (s *State) Receive(now time.Time, id LinkID, frame []byte) {
 	s.now = now
 	l, f := s.links[id], &s.inbound
-	if l == nil || !l.connected {
+	if l == nil || !l.connected || s.playsDead {
 		return
 	}
 	if err := f.Decode(frame); err != nil {
@@ -36,7 +36,7 @@ func (s *State) Receive(now time.Time, id LinkID, frame []byte) {
 	if sender != nil && sender.isMember() {
 		s.believe(sender, l, f)
 	}
-	if (f.Type == bus.Ping || f.Type == bus.Meet) && l.connected {
+	if (f.Type == bus.Ping || f.Type == bus.Meet) && l.connected && !s.shuns(f) {
 		s.sendHeartbeat(l, bus.Pong, dialectOf(f), nil)
 	}
 }
@@ -52,7 +52,7 @@ func (s *State) answerer(l *link, f *bus.Frame) *peer {
 	switch p := l.peer; {
 	case !f.Header.Sender.Valid():
 	case p.has(bus.FlagHandshake):
-		if f.Type == bus.Pong {
+		if f.Type == bus.Pong && s.mayJoin(p, f) {
 			return s.identify(p, &f.Header)
 		}
 	case p.ID == f.Header.Sender:
@@ -115,6 +115,9 @@ func (s *State) recognise(l *link, f *bus.Frame) *peer {
 		return nil
 	}
 	l.caller, l.heardAt = h.Sender, s.now
+	if s.turnsAway(l, f) {
+		return nil
+	}
 	if p := s.invitedCaller(h, from); p != nil {
 		return p
 	}
@@ -160,6 +163,9 @@ func (s *State) believe(sender *peer, l *link, f *bus.Frame) {
 	switch f.Type {
 	case bus.Ping, bus.Pong, bus.Meet:
 		sender.dialect = dialectOf(f) // The latest decides: a node can restart as another server.
+		if !s.takeRulings(sender, l, f) {
+			return
+		}
 		s.takeRoleAndSlots(sender, l, h)
 		s.takeSignals(sender, h)
 		s.takeExtensions(sender, f.Extensions)

@@ -157,10 +157,10 @@ func TestTablesAreBounded(t *testing.T) {
 	equal(t, "nodes after much gossip", h.View().Len(), maxNodes)
 	equal(t, "lookup", h.View().Node(numberedID(9000)).ID, numberedID(9000))
 
-	for i := range maxBans + 3 {
+	for i := range maxRulings + 3 {
 		equal(t, "forget", h.Forget(h.clock, numberedID(maxNodes-5-i)), nil)
 	}
-	equal(t, "bans", len(h.bans), maxBans)
+	equal(t, "rulings", len(h.register.entries), maxRulings)
 }
 
 func TestEpochsDoNotWrap(t *testing.T) {

@@ -47,6 +47,9 @@ func (s *State) newHeartbeat(l *link, t bus.Type, d dialect, about []*peer) *bus
 	f.Header.MessageFlags = bus.ExtensionData
 	f.Gossip = s.appendGossip(f.Gossip, l.peer, about)
 	f.Extensions = s.appendExtensions(f.Extensions, d)
+	if d.kith {
+		f.Extensions = s.appendRulings(f.Extensions, l)
+	}
 	if l.peer != nil {
 		l.peer.announced = s.news.revision
 		if l.peer.recorded {

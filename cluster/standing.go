@@ -25,6 +25,8 @@ type Progress struct {
 	Empty, Durable bool
 	// Stopping says that the node is shutting down, and should take over from nobody.
 	Stopping bool
+	// Stuck says that commands have not run for so long that the node had better be replaced.
+	Stuck bool
 }
 
 // SetProgress reports the state of the data. Call it whenever that changes, or, for the offset,

@@ -21,7 +21,8 @@ type State struct {
 	byID         map[bus.ID]*peer
 	admissions   uint64 // How many members were ever admitted.
 	invitations  []invitation
-	bans         map[bus.ID]time.Time // Until when.
+	register     register
+	stray        bool // See stray.go.
 
 	links     map[LinkID]*link
 	strangers []*link // Accepted links that no member has claimed, oldest first.
@@ -38,13 +39,14 @@ type State struct {
 	currentEpoch  uint64
 	lastVoteEpoch uint64
 
-	progress Progress
-	standing standing
-	election election
-	mandate  mandate
-	handover handover
-	recovery recovery
-	orphans  orphanWatch
+	progress  Progress
+	playsDead bool // See stuck.go.
+	standing  standing
+	election  election
+	mandate   mandate
+	handover  handover
+	recovery  recovery
+	orphans   orphanWatch
 
 	disk    disk
 	news    news
@@ -69,7 +71,6 @@ func New(now time.Time, cfg Config, seed [32]byte, saved []byte) (*State, error)
 		now:   now,
 		cfg:   Config{TLS: cfg.TLS}, // load needs it, to tell the ports apart.
 		byID:  make(map[bus.ID]*peer),
-		bans:  make(map[bus.ID]time.Time),
 		links: make(map[LinkID]*link),
 	}
 	if len(saved) == 0 {
@@ -120,10 +121,15 @@ func (s *State) apply(cfg Config) {
 // call. Feeding several events between calls lets their consequences share frames.
 func (s *State) Flush(now time.Time, out *Effects) {
 	s.now, s.recheckAt = now, deadline{}
+	if s.heedStuck() {
+		s.flushStuck(out)
+		return
+	}
 	s.noticeStall()
 	if s.tendAt.fire(now) {
 		s.tend()
 	}
+	s.tendStray()
 	s.tendRecovery()
 	s.tendMandate()
 	s.judgeHealth()

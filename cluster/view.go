@@ -23,6 +23,7 @@ type View struct {
 	open   openSlots
 
 	handover Handover
+	stray    bool
 }
 
 // Health says whether the cluster serves keys, and if not, why.
@@ -35,11 +36,12 @@ const (
 	Minority          // This node cannot reach a majority of the primaries that own slots.
 	Rejoining         // This node was away, and does not yet know whether its slots are still its own.
 	Recovering        // This node has restarted, and its replicas may have data that it lacks. It must not feed them.
+	Stuck             // This node's commands have stopped for so long that it asks to be replaced.
 )
 
 // String describes h in a few words.
 func (h Health) String() string {
-	return [...]string{"up", "not every slot is served", "in a minority", "rejoining", "recovering"}[h]
+	return [...]string{"up", "not every slot is served", "in a minority", "rejoining", "recovering", "stuck"}[h]
 }
 
 // Health returns the state of the cluster.
@@ -128,6 +130,7 @@ func (s *State) View() *View {
 	}
 	v := &View{
 		health: s.health.verdict, handover: s.handover.public(), owners: s.slotMap.owners, open: maps.Clone(s.migrations.open),
+		stray: s.stray,
 		nodes: make([]Node, 0, len(s.byID)), byID: make([]uint16, 2<<bits.Len(uint(len(s.byID)))),
 	}
 	add := func(p *peer) {

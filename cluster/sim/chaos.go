@@ -19,7 +19,9 @@ const (
 // Chaos forms a cluster of a random shape in an empty world, subjects it to random faults and
 // commands while clients write, and lets it settle. It returns the script that it ran, which ends
 // where a promise was broken, if one was.
-func (s *Sim) Chaos() (string, error) {
+func (s *Sim) Chaos() (string, error) { return s.improvise(s.randomStep, "settle") }
+
+func (s *Sim) improvise(randomStep func() string, ending string) (string, error) {
 	var script strings.Builder
 	do := func(lines string) error {
 		script.WriteString(lines + "\n")
@@ -30,10 +32,10 @@ func (s *Sim) Chaos() (string, error) {
 	for step := 0; step < chaosSteps && err == nil; step++ {
 		// From less than a round trip to two node timeouts, each order of magnitude alike.
 		pause := s.around(time.Millisecond << s.rand.IntN(13)).Round(10 * time.Microsecond)
-		err = do(s.randomStep() + "\nrun " + pause.String())
+		err = do(randomStep() + "\nrun " + pause.String())
 	}
 	if err == nil {
-		err = do("settle")
+		err = do(ending)
 	}
 	return script.String(), err
 }
@@ -64,6 +66,8 @@ func (s *Sim) randomStep() string {
 	switch {
 	case a.state == nil && s.rand.IntN(4) > 0:
 		return "restart " + a.name
+	case a.data.stuck && !a.frozen && s.rand.IntN(2) == 0:
+		return "stuck " + a.name + " off"
 	case a.frozen && s.rand.IntN(4) > 0:
 		return "thaw " + a.name
 	case a.state == nil || a.frozen || s.rand.IntN(3) > 0:
@@ -73,7 +77,7 @@ func (s *Sim) randomStep() string {
 }
 
 func (s *Sim) randomFault(a, b string) string {
-	switch s.rand.IntN(19) {
+	switch s.rand.IntN(20) {
 	case 0, 1, 2:
 		return "heal"
 	case 3, 4:
@@ -102,6 +106,8 @@ func (s *Sim) randomFault(a, b string) string {
 		return "drift " + a + " " + pick(s, "-5%", "-1%", "1%", "5%")
 	case 17:
 		return "lag " + a + " " + pick(s, "on", "off")
+	case 18:
+		return "stuck " + a + " " + pick(s, "on", "on", "off")
 	}
 	return "disk " + a + " " + string(pick(s, fine, slow, broken, flaky))
 }

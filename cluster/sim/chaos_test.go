@@ -8,10 +8,14 @@ import (
 
 var histories = flag.Uint64("histories", 300, "how many random histories TestChaos runs")
 
-func TestChaos(t *testing.T) {
-	forSeeds(t, *histories, func(s *Sim) {
+func TestChaos(t *testing.T) { testHistories(t, *histories, (*Sim).Chaos) }
+
+func TestChurn(t *testing.T) { testHistories(t, *histories/4, (*Sim).Churn) }
+
+func testHistories(t *testing.T, n uint64, history func(*Sim) (string, error)) {
+	forSeeds(t, n, func(s *Sim) {
 		s.verbose = *onlySeed != 0
-		if script, err := s.Chaos(); err != nil {
+		if script, err := history(s); err != nil {
 			if s.verbose {
 				t.Logf("the nodes logged\n%s", s.takeJournal())
 			}

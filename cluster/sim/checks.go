@@ -39,6 +39,8 @@ type record struct {
 	refusedAt    instant
 	lastSource   *node         // Its primary, if its process has been in step with that.
 	firstView    *cluster.View // That of its process, unless its role has changed since.
+	banishment   banishment
+	resetting    bool
 }
 
 func newChecks() checks {
@@ -117,6 +119,7 @@ func (n *node) see(view *cluster.View) {
 		n.record.lastSource = nil
 	}
 	n.checkTrust(old, view)
+	n.checkFinality(old, view)
 	if me.Slots > 0 && (old == nil || !old.Myself().IsPrimary()) {
 		n.checkVictory(old, me.Epoch)
 	}

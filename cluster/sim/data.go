@@ -41,6 +41,7 @@ type data struct {
 
 	paused   uint64
 	stopping bool
+	stuck    bool
 	// A careless node reports a pause without making one, and a boastful one that it has lost
 	// nothing. They are for showing that the checks can fail.
 	careless, boastful bool
@@ -51,7 +52,7 @@ func (n *node) progress() cluster.Progress {
 	n.feed()
 	p := cluster.Progress{
 		Offset: d.log.offset(), Feeding: d.feeding, Pause: d.paused,
-		Empty: d.empty, Durable: d.boastful, Stopping: d.stopping,
+		Empty: d.empty, Durable: d.boastful, Stopping: d.stopping, Stuck: d.stuck,
 	}
 	if d.source != nil && d.source.view != nil {
 		p.Source = d.source.view.Myself().ID

@@ -23,7 +23,8 @@ import (
 //	replicas a1:a ...   new nodes that have joined, and are in step with their primaries
 //	traffic             from now on, clients write to every node that lets them
 //	run 10ms            let time pass
-//	settle              end every fault, and wait for all nodes to agree
+//	settle              end every fault, and wait for all nodes to agree; with members, only on those
+//	reunite             MEET every node that is not in the first one's cluster
 //	show members        what each node believes: members, slots, owners (no epochs), open, addresses or health
 //	show data           how many writes each node holds
 //	show writers        who accepts writes, and the longest that two ever did for one slot
@@ -50,6 +51,7 @@ import (
 //	disk a broken       make saves broken, flaky, slow, lying or fine
 //	drift a -5%         make its clock slow or fast
 //	lag a on|off        stall its replication
+//	stuck a on|off      have its commands stuck beyond the limit
 //
 //	cut a b             hold back the packets from a to b
 //	isolate a           hold back all packets from and to a; mute and deafen do one direction
@@ -87,6 +89,10 @@ func (s *Sim) command(verb string, args []string) (string, error) {
 		return "", s.form(args)
 	case verb == "replicas":
 		return "", s.addReplicas(args)
+	case verb == "reunite":
+		return "", s.reunite()
+	case verb == "settle" && slices.Equal(args, []string{"members"}):
+		return "", s.settleOn(s.disagreementOnMembers)
 	case verb == "settle":
 		return "", s.settle()
 	case verb == "heal":

@@ -25,6 +25,7 @@ func (n *node) fault(verb string, args []string) error {
 			n.ip = netip.AddrFrom4(ip)
 		} else if verb == "wipe" {
 			n.disk, n.dump = nil, nil
+			n.excuse()
 		}
 		return n.start()
 	case verb == "freeze":
@@ -39,6 +40,9 @@ func (n *node) fault(verb string, args []string) error {
 			return errUsage
 		}
 		n.clock.setDrift(s.now, percent/100)
+		n.handle(nil)
+	case verb == "stuck" && (arg == "on" || arg == "off"):
+		n.data.stuck = arg == "on"
 		n.handle(nil)
 	case verb == "lag" && (arg == "on" || arg == "off"):
 		n.data.lagging = arg == "on"

@@ -97,6 +97,9 @@ func (n *node) start() error {
 
 // crash kills the process. The kernel closes its connections.
 func (n *node) crash() {
+	if n.state != nil && n.state.Unsaved() != nil {
+		n.excuse()
+	}
 	n.sim.feedReplicas()
 	for _, e := range n.sortedEnds() {
 		e.close()

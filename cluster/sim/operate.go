@@ -17,9 +17,10 @@ func (n *node) operate(now time.Time, verb string, args []string) error {
 	switch other := s.node(arg); {
 	case verb == "meet" && other != nil:
 		s.checks.named[route{n, other}] = true
+		s.noteMeet(n, other)
 		return n.state.Meet(now, other.ip, clientPort, busPort)
 	case verb == "forget" && other != nil:
-		return n.state.Forget(now, other.id())
+		return n.forget(now, other)
 	case verb == "replicate" && other != nil:
 		return n.state.Follow(now, other.id(), false)
 	case verb == "failover":
@@ -35,6 +36,7 @@ func (n *node) operate(now time.Time, verb string, args []string) error {
 	case verb == "bump":
 		n.state.BumpEpoch(now)
 	case verb == "reset":
+		n.record.resetting = true
 		n.state.Reset(now, arg == "hard")
 	case verb == "save":
 		n.dump = n.data.log

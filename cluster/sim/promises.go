@@ -62,7 +62,7 @@ func (s *Sim) checkSync(replica, primary *node) {
 	if first == nil || first.Myself().Slots == 0 || replica.record.lastSource != primary || s.now-primary.started > protectedFor {
 		return
 	}
-	known := first.Node(replica.id()) != nil && first.Node(replica.id()).Primary == primary.id()
+	known := first.Node(replica.id()) != nil && first.Node(replica.id()).Primary == primary.id() && lists(primary.view, replica)
 	seemedDead := primary.record.refusedAt >= primary.started && !primary.data.empty
 	if known && !seemedDead && replica.data.sourceLife != primary.state && replica.data.log.offset() > primary.data.log.offset() {
 		s.failf("%s restarted at offset %d, and erased %s at %d", primary.name, primary.data.log.offset(), replica.name, replica.data.log.offset())
@@ -70,18 +70,20 @@ func (s *Sim) checkSync(replica, primary *node) {
 }
 
 // settle ends every fault, and checks that the cluster then comes to agree.
-func (s *Sim) settle() error {
+func (s *Sim) settle() error { return s.settleOn(s.disagreement) }
+
+func (s *Sim) settleOn(disagreement func() error) error {
 	s.heal()
 	for _, n := range s.nodes {
-		n.diskState, n.fuse, n.data.lagging = fine, 0, false
+		n.diskState, n.fuse, n.data.lagging, n.data.stuck = fine, 0, false, false
 	}
 	for _, n := range s.nodes {
 		n.thaw()
 	}
-	return s.awaitAgreement()
+	return s.awaitAgreement(disagreement)
 }
 
-func (s *Sim) awaitAgreement() error {
+func (s *Sim) awaitAgreement(disagreement func() error) error {
 	const interval = nodeTimeout / 10
 	var err error
 	for end, agreed := s.now+settleLimit, 0; agreed < 2 && s.err == nil; {
@@ -96,7 +98,7 @@ func (s *Sim) awaitAgreement() error {
 		s.run(interval)
 		if agreed++; s.now > end && err != nil {
 			s.failf("%v after the faults ended, %v", settleLimit, err)
-		} else if err = s.disagreement(); err != nil {
+		} else if err = disagreement(); err != nil {
 			agreed = 0
 		}
 	}
@@ -133,5 +135,5 @@ func (s *Sim) disagreement() error {
 			}
 		}
 	}
-	return nil
+	return s.unfinishedForget()
 }

@@ -61,6 +61,25 @@ func TestTheChecksCanFail(t *testing.T) {
 			exec(t, s, "set a fast-failover no\nwrite a 10\nrun 10ms\nrestart a")
 			s.node("a").data.boastful = true
 		},
+		// The second MEET is no operator's.
+		"a let z back in": func(t *testing.T, s *Sim) {
+			exec(t, s, "meet a z\nrun 5s\nforget a z\nrun 1s")
+			a := s.node("a")
+			_ = a.state.Meet(a.now(), s.node("z").ip, clientPort, busPort)
+			a.handle(nil)
+		},
+		// A FORGET vanishes from a file, and a node that missed it gossips.
+		"b let z back in": func(t *testing.T, s *Sim) {
+			exec(t, s, "meet a z\nrun 5s\nfirewall c\nfirewall z\nforget b z\nrun 1s\ncrash a\ncrash a1\ncrash b1\ncrash b")
+			b := s.node("b")
+			b.disk = bytes.Replace(b.disk, []byte("kithForgotten"), []byte("lost"), 1)
+			_, _ = s.Exec("heal\nrun 2s\nrestart b\nrun 10s")
+		},
+		// A node whose clock has all but stopped never calls again.
+		"z has not been told": func(t *testing.T, s *Sim) {
+			exec(t, s, "meet a z\nrun 5s\nfirewall z\nrun 1s\ndrift z -99.999%%\nforget a z")
+			_ = s.settle()
+		},
 		// A slot vanishes from its owner's file, and nobody takes it.
 		"after the faults ended": func(t *testing.T, s *Sim) {
 			c := s.node("c")
