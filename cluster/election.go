@@ -82,9 +82,7 @@ func (s *State) openBallot(primary *peer, manual bool) {
 	if !manual && e.backoff == 0 && s.now.Sub(primary.failedAt) < firstRetry && (!primary.isConnected() || s.isSilent(primary)) {
 		// Our request may overtake the FAIL that is on its way to the voters. It is not for us to
 		// revive an old one, nor one about a node that we can reach.
-		f := s.newFrame(bus.Fail)
-		f.Subject = primary.ID
-		s.broadcast(f)
+		s.broadcastFail(primary)
 	}
 	s.observeEpoch(s.currentEpoch + 1)
 	s.closeOldBallots()

@@ -15,6 +15,8 @@ type dialect struct {
 	kith    bool
 }
 
+var kithDialect = dialect{shards: true, valkey8: true, valkey9: true, kith: true}
+
 // dialectOf returns what a heartbeat shows about its sender.
 func dialectOf(f *bus.Frame) dialect {
 	h := &f.Header

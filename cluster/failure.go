@@ -40,9 +40,7 @@ func (s *State) suspect(p *peer) {
 	p.Flags |= bus.FlagSuspect
 	s.health.anyFailing = true
 	s.touched()
-	if s.myself.isVoter() {
-		s.announce(0)
-	}
+	s.reportSoon(p)
 	s.failIfAgreed(p)
 }
 
@@ -68,7 +66,7 @@ func (s *State) countReports(p *peer) int {
 
 // failIfAgreed marks p as FAIL, and tells everyone, if we and a majority of voters suspect it.
 func (s *State) failIfAgreed(p *peer) {
-	if !p.has(bus.FlagSuspect) {
+	if !p.has(bus.FlagSuspect) || len(p.reports)+1 < s.majority() {
 		return
 	}
 	agreed := s.countReports(p)
@@ -78,9 +76,7 @@ func (s *State) failIfAgreed(p *peer) {
 	if agreed >= s.majority() {
 		s.logf(slog.LevelWarn, "node %v has failed: %d of %d voters cannot reach it", p, agreed, s.voters)
 		s.markFailed(p)
-		f := s.newFrame(bus.Fail)
-		f.Subject = p.ID
-		s.broadcast(f)
+		s.broadcastFail(p)
 	}
 }
 
@@ -107,6 +103,7 @@ func (s *State) ponged(p *peer) {
 		s.logf(slog.LevelInfo, "node %v is back", p)
 		p.Flags &^= bus.FlagSuspect | bus.FlagFailed
 		s.changed()
+		s.reportSoon(p)
 	}
 }
 

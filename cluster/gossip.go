@@ -7,30 +7,32 @@ import (
 )
 
 const (
-	// A heartbeat gossips about a tenth of the nodes, and at least minGossip of them.
-	minGossip = 3
+	// Random gossip names a tenth of the nodes, and at least minGossip of them. A Kith node gets it
+	// only when it may lack something, and so gets more.
+	minGossip       = 3
+	minRepairGossip = 64
 
 	// gossipFlags are the flags that may be gossiped. Receivers copy any others verbatim.
 	gossipFlags = bus.FlagPrimary | bus.FlagReplica | bus.FlagSuspect | bus.FlagFailed |
 		bus.FlagHadReplicas | bus.FlagNoFailover
 )
 
-// appendGossip appends entries for the given nodes, or for a random few if there are none, and
-// always our failure reports. to is the receiver, or nil for a stranger.
-func (s *State) appendGossip(dst []bus.Gossip, to *peer, about []*peer) []bus.Gossip {
-	for _, p := range about {
-		dst = append(dst, s.gossipAbout(p))
-	}
-	if n := len(s.peers); len(about) == 0 && n > 0 {
-		first, wanted := int(s.rand.Uint64()%uint64(n)), max(minGossip, n/10)
-		for i := 0; i < n && len(dst) < wanted; i++ {
-			// Passing on a node that we cannot reach would keep a dead one in circulation.
-			if p := s.peers[(first+i)%n]; p != to && p.isPresentable() && (p.isConnected() || p.isVoter()) {
-				dst = append(dst, s.gossipAbout(p))
-			}
+// appendSample appends entries for a random few nodes. to is the receiver, or nil for a stranger.
+func (s *State) appendSample(dst []bus.Gossip, to *peer, atLeast int) []bus.Gossip {
+	n := len(s.peers)
+	first, wanted := int(s.rand.Uint64()%uint64(max(n, 1))), max(atLeast, n/10)
+	for i := 0; i < n && len(dst) < wanted; i++ {
+		// Passing on a node that we cannot reach would keep a dead one in circulation.
+		if p := s.peers[(first+i)%n]; p != to && p.isPresentable() && (p.isConnected() || p.isVoter()) {
+			dst = append(dst, s.gossipAbout(p))
 		}
 	}
-	// Only voters report failures. Redis would count the word of any primary toward a majority.
+	return dst
+}
+
+// appendReports appends our failure reports. Only voters make any: Redis would count the word of
+// any primary toward a majority.
+func (s *State) appendReports(dst []bus.Gossip, to *peer) []bus.Gossip {
 	if s.health.anyFailing && s.myself.isVoter() {
 		for _, p := range s.peers {
 			if p != to && s.isWorthReporting(p) {

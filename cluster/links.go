@@ -39,6 +39,7 @@ type link struct {
 	dialled   bool
 	connected bool
 	created   time.Time
+	conversation
 	applicant bus.ID // Who is at the other end, if that is no member.
 
 	// Dialled links only.

@@ -116,6 +116,6 @@ func (s *State) record(voters []*peer) {
 // confirm spares p the wait for our next heartbeat, all of which say that we recognise it.
 func (s *State) confirm(p *peer) {
 	if l := p.bestLink(); l != nil {
-		s.sendHeartbeat(l, bus.Pong, p.dialect, nil)
+		s.sendBrief(l, bus.Pong, false)
 	}
 }

@@ -13,7 +13,7 @@ import (
 //
 // A node ignores gossip from a stranger, so introductions go out on the link that the receiver
 // dialled, whose existence shows that it knows us. Each such link remembers how far down the
-// order of admission it has been told. Random gossip repairs whatever a crash leaves undone.
+// order of admission it has been told. What a crash leaves undone shows in the digests (pulse.go).
 
 const (
 	// After a round of introductions the next waits this long for each node in the table, so that
@@ -29,8 +29,10 @@ type news struct {
 	introducedAt time.Time
 	about        []*peer // Scratch.
 
-	revision   uint64 // Of what our heartbeats say about this node.
+	revision   uint64 // Of what our heartbeats say about this node,
+	edition    uint64 // and of the part that only a full one says.
 	announceAt deadline
+	repairs    int // Since the last beat.
 }
 
 func (s *State) introduceSoon() {
@@ -38,10 +40,17 @@ func (s *State) introduceSoon() {
 	s.news.introduceAt.by(later(s.now, s.news.introducedAt.Add(pause)))
 }
 
-// announce sends a heartbeat to each member that is not sent one anyway within the given time.
+// announce sends a full heartbeat to each member that is not sent one anyway within the given time.
 func (s *State) announce(within time.Duration) {
 	s.news.revision++
+	s.news.edition++
 	s.news.announceAt.by(s.now.Add(within))
+}
+
+// announceSignals is announce(0) for a change that a pulse can carry.
+func (s *State) announceSignals() {
+	s.news.revision++
+	s.news.announceAt.by(s.now)
 }
 
 func (s *State) spreadNews() {
@@ -55,7 +64,7 @@ func (s *State) spreadNews() {
 	if s.news.announceAt.fire(s.now) {
 		for _, p := range s.peers {
 			if l := p.bestLink(); l != nil && p.isMember() && p.announced != s.news.revision && !s.isDeaf(p) {
-				s.sendHeartbeat(l, bus.Pong, p.dialect, nil)
+				s.sendBrief(l, bus.Pong, false)
 			}
 		}
 	}

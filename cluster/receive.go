@@ -24,6 +24,14 @@ func (s *State) Receive(now time.Time, id LinkID, frame []byte) {
 	}
 	s.received[f.Type]++
 
+	if f.IsPulse() {
+		s.takePulse(l, f)
+		return
+	}
+	if f.Type.IsHeartbeat() {
+		l.kith = f.Header.KithVersion != 0
+	}
+
 	var sender *peer
 	switch {
 	case f.Light:

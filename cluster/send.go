@@ -2,8 +2,7 @@ package cluster
 
 import "github.com/kithdb/kith/codec/bus"
 
-// kithVersion numbers Kith's additions to the protocol. Version 1 promises to introduce the nodes
-// that it knows to each other, as news.go describes, and to send [bus.Signals].
+// kithVersion numbers Kith's additions to the protocol, which docs/bus.md specifies.
 const kithVersion = 1
 
 // newFrame returns a frame with this node's header. It is valid until the next call.
@@ -36,30 +35,63 @@ func (s *State) newFrame(t bus.Type) *bus.Frame {
 	return f
 }
 
-// sendHeartbeat sends a PING, PONG or MEET that gossips about the given nodes, or about a
-// random few if there are none.
+// newLightFrame returns an empty light frame. It is valid until the next call of this or of newFrame.
+func (s *State) newLightFrame(t bus.Type) *bus.Frame {
+	f := &s.outbound
+	*f = bus.Frame{Type: t, Light: true, Gossip: f.Gossip[:0], Extensions: f.Extensions[:0]}
+	return f
+}
+
+// sendHeartbeat sends a full PING, PONG or MEET that gossips about the given nodes. For Redis and
+// Valkey it also has our failure reports, and a random few if no nodes are given.
 func (s *State) sendHeartbeat(l *link, t bus.Type, d dialect, about []*peer) {
 	s.send(l, s.newHeartbeat(l, t, d, about))
 }
 
+// sendGossip sends a PONG with our failure reports and a random few nodes, whoever is at the other end.
+func (s *State) sendGossip(l *link) {
+	f := s.newHeartbeat(l, bus.Pong, l.peer.dialect, nil)
+	if l.peer.dialect.kith {
+		f.Gossip = s.appendReports(s.appendSample(f.Gossip, l.peer, minRepairGossip), l.peer)
+	}
+	s.send(l, f)
+}
+
 func (s *State) newHeartbeat(l *link, t bus.Type, d dialect, about []*peer) *bus.Frame {
 	f := s.newFrame(t)
-	f.Header.MessageFlags = bus.ExtensionData
-	f.Gossip = s.appendGossip(f.Gossip, l.peer, about)
+	f.Header.MessageFlags, f.Header.Signals = bus.ExtensionData, s.signalsFor(l)
+	for _, p := range about {
+		if p != l.peer {
+			f.Gossip = append(f.Gossip, s.gossipAbout(p))
+		}
+		if e := s.register.byID[p.ID]; e != nil && d.kith { // The receiver may not know that p was readmitted.
+			f.Extensions = append(f.Extensions, bus.RulingExtension(e.Ruling))
+		}
+	}
+	// A node that has yet to speak may be a Kith node, which asks for gossip when it needs any.
+	if unheard := t != bus.Pong && l.peer.heardAt.IsZero(); !d.kith && !unheard {
+		if len(about) == 0 {
+			f.Gossip = s.appendSample(f.Gossip, l.peer, minGossip)
+		}
+		f.Gossip = s.appendReports(f.Gossip, l.peer)
+	}
 	f.Extensions = s.appendExtensions(f.Extensions, d)
 	if d.kith {
 		f.Extensions = s.appendRulings(f.Extensions, l)
+		l.told = s.statement()
 	}
-	if l.peer != nil {
-		l.peer.announced = s.news.revision
-		if l.peer.recorded {
-			f.Header.Signals |= bus.Recognised
-		}
-		if t == bus.Meet && l.peer.ordered {
-			f.Header.Signals |= bus.Ordered
-		}
+	if t == bus.Meet && l.peer.ordered {
+		f.Header.Signals |= bus.Ordered
 	}
 	return f
+}
+
+// signalsFor returns the signals of a heartbeat on l.
+func (s *State) signalsFor(l *link) bus.Signals {
+	if l.peer != nil && l.peer.recorded {
+		return s.myself.signals | bus.Recognised
+	}
+	return s.myself.signals
 }
 
 func (s *State) send(l *link, f *bus.Frame) { s.sendEncoded(l, f, s.encode(f)) }
@@ -73,18 +105,11 @@ func (s *State) encode(f *bus.Frame) []byte {
 func (s *State) sendEncoded(l *link, f *bus.Frame, encoded []byte) {
 	s.out.Send = append(s.out.Send, Send{l.id, encoded})
 	s.sent[f.Type]++
+	if l.peer != nil && f.Type.IsHeartbeat() {
+		l.peer.announced = s.news.revision
+	}
 	// A peer that has dialled us, other than for a handshake, knows us.
 	if p := l.peer; l.dialled && !f.Light && len(p.in) > 0 && p.metAt.IsZero() {
 		l.recognised = true
-	}
-}
-
-// broadcast sends f to every member that there is a link to.
-func (s *State) broadcast(f *bus.Frame) {
-	encoded := s.encode(f)
-	for _, p := range s.peers {
-		if l := p.bestLink(); l != nil && p.isMember() {
-			s.sendEncoded(l, f, encoded)
-		}
 	}
 }

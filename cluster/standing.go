@@ -71,7 +71,7 @@ func (s *State) reviewStanding() {
 			s.logf(slog.LevelInfo, "a replica is ready to take over the moment that this node dies")
 		}
 		me.signals = signals
-		s.announce(0)
+		s.announceSignals()
 	}
 }
 

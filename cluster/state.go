@@ -48,11 +48,13 @@ type State struct {
 	recovery  recovery
 	orphans   orphanWatch
 
-	disk    disk
-	news    news
-	health  healthWatch
-	view    *View    // Nil after a change.
-	slotMap *slotMap // Nil after a slot changes hands.
+	disk      disk
+	news      news
+	reporting reporting
+	digests   digests
+	health    healthWatch
+	view      *View    // Nil after a change.
+	slotMap   *slotMap // Nil after a slot changes hands.
 
 	sent, received [bus.Types]uint64
 	// The frames being read and written, kept so that their memory is reused.
@@ -137,6 +139,7 @@ func (s *State) Flush(now time.Time, out *Effects) {
 	s.reviewStanding()
 	s.tendElection()
 	s.tendHandover()
+	s.spreadReports()
 	s.spreadNews()
 	s.saveIfDue()
 

@@ -13,8 +13,9 @@ const beatsPerTimeout = 4
 // tend does the timed work for every peer and link, and finds out when there is more.
 func (s *State) tend() {
 	beat := !s.now.Before(s.beatAt)
+	doubt := beat && s.isInDoubt()
 	if beat {
-		s.beatAt = s.now.Add(s.cfg.NodeTimeout / beatsPerTimeout)
+		s.beatAt, s.news.repairs = s.now.Add(s.cfg.NodeTimeout/beatsPerTimeout), 0
 	}
 	if len(s.peers) > 0 {
 		s.tendAt.by(s.beatAt)
@@ -25,7 +26,7 @@ func (s *State) tend() {
 			continue
 		}
 		if !p.has(bus.FlagNoAddress) {
-			s.tendLink(p, beat)
+			s.tendLink(p, beat, doubt)
 		}
 		if p.isMember() && !p.isFailing() && !p.pingSent.IsZero() && s.reached(s.suspicionTime(p)) {
 			s.suspect(p)
@@ -82,7 +83,7 @@ func (s *State) noticeStall() {
 	}
 }
 
-func (s *State) tendLink(p *peer, beat bool) {
+func (s *State) tendLink(p *peer, beat, doubt bool) {
 	timeout := s.cfg.NodeTimeout
 	switch {
 	case p.out == nil:
@@ -90,8 +91,8 @@ func (s *State) tendLink(p *peer, beat bool) {
 			s.dial(p)
 		}
 	case p.pingSent.IsZero():
-		if beat && s.needsPing(p) {
-			s.ping(p)
+		if ask := doubt && p.isVoter(); ask || beat && s.needsPing(p) {
+			s.pingBriefly(p, ask)
 		}
 	default:
 		// The fault may be the connection's, so try another before suspecting the node.
@@ -115,7 +116,7 @@ func (s *State) reached(t time.Time) bool {
 	return true
 }
 
-// ping sends p a heartbeat that it must answer, if there is a link to send it on.
+// ping sends p a full heartbeat that it must answer, if there is a link to send it on.
 func (s *State) ping(p *peer) {
 	if !p.isConnected() {
 		return
@@ -126,6 +127,19 @@ func (s *State) ping(p *peer) {
 		s.invite(p)
 	}
 	s.sendHeartbeat(p.out, t, p.dialect, nil)
+	s.awaitPong(p)
+}
+
+// pingBriefly is ping for when we have nothing new to say. ask wants a full answer.
+func (s *State) pingBriefly(p *peer, ask bool) {
+	// A primary that is rejoining needs each answer to come after any correction of its claim.
+	if !p.isConnected() || !p.isMember() || !p.metAt.IsZero() || !s.health.rejoinBy.at.IsZero() {
+		if s.ping(p); ask && p.isConnected() && p.out.kith {
+			s.sendBrief(p.out, bus.Pong, true)
+		}
+		return
+	}
+	s.sendBrief(p.out, bus.Ping, ask)
 	s.awaitPong(p)
 }
 

@@ -58,6 +58,8 @@ func (s *Sim) checkFrame(r route, frame []byte) {
 		return
 	}
 	switch h := &f.Header; {
+	case f.IsPulse():
+		s.checkCurrentEpoch(r.from, h)
 	case f.Light:
 	case f.Type == bus.AuthAck:
 		s.checkVote(r, h.CurrentEpoch)
@@ -77,11 +79,15 @@ func (s *Sim) checkFrame(r route, frame []byte) {
 	}
 }
 
-func (s *Sim) checkEpochs(n *node, h *bus.Header) {
+func (s *Sim) checkCurrentEpoch(n *node, h *bus.Header) {
 	if h.CurrentEpoch < n.record.currentEpoch {
 		s.failf("%s went back from current epoch %d to %d", n.name, n.record.currentEpoch, h.CurrentEpoch)
 	}
 	n.record.currentEpoch = h.CurrentEpoch
+}
+
+func (s *Sim) checkEpochs(n *node, h *bus.Header) {
+	s.checkCurrentEpoch(n, h)
 	if !h.Primary.IsZero() {
 		return
 	}

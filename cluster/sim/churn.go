@@ -28,7 +28,7 @@ func (s *Sim) Churn() (string, error) {
 // part of a divided cluster has forgotten, but then it is told.
 func (s *Sim) reunite() error {
 	first := s.nodes[0]
-	for range s.nodes {
+	for range len(s.nodes) + 1 {
 		i := slices.IndexFunc(s.nodes, func(n *node) bool { return !areMates(first, n) })
 		if i < 0 {
 			return nil

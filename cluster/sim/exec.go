@@ -28,6 +28,7 @@ import (
 //	show members        what each node believes: members, slots, owners (no epochs), open, addresses or health
 //	show data           how many writes each node holds
 //	show writers        who accepts writes, and the longest that two ever did for one slot
+//	show bus            let a node timeout pass, and say whether full heartbeats were sent in it
 //	log                 the warnings and published messages since the last log
 //
 //	meet a b            CLUSTER MEET on a; likewise forget a b and replicate a b
@@ -113,6 +114,8 @@ func (s *Sim) command(verb string, args []string) (string, error) {
 		d, err := time.ParseDuration(args[0])
 		s.run(d)
 		return "", err
+	case verb == "show" && args[0] == "bus":
+		return s.describeTraffic(), nil
 	case verb == "show":
 		return s.show(args[0])
 	case verb == "try":

@@ -162,9 +162,8 @@ func (e *end) send(frame []byte) {
 		s.failf("%s sent on a link that is not connected", e.node.name)
 		return
 	}
-	s.traffic.frames++
-	s.traffic.bytes += len(frame)
 	s.checkFrame(e.out.route, frame)
+	s.traffic.count(e.out.route, &s.checks.frame, len(frame))
 
 	var buffer []byte
 	if last := len(s.buffers) - 1; last >= 0 {

@@ -69,8 +69,13 @@ func (s *Sim) checkSync(replica, primary *node) {
 	}
 }
 
-// settle ends every fault, and checks that the cluster then comes to agree.
-func (s *Sim) settle() error { return s.settleOn(s.disagreement) }
+// settle ends every fault, and checks that the cluster then comes to agree, and falls quiet.
+func (s *Sim) settle() error {
+	if err := s.settleOn(s.disagreement); err != nil {
+		return err
+	}
+	return s.awaitQuiet()
+}
 
 func (s *Sim) settleOn(disagreement func() error) error {
 	s.heal()

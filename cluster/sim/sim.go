@@ -37,7 +37,7 @@ type Sim struct {
 	checks  checks
 	journal []string // What the nodes logged and were delivered since it was last shown.
 	verbose bool     // The journal takes every line of the logs, with its time.
-	traffic struct{ frames, bytes int }
+	traffic traffic
 	err     error // The first broken promise.
 }
 

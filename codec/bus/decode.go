@@ -59,12 +59,14 @@ func (f *Frame) Decode(b []byte) error {
 	}
 	*f = Frame{Gossip: f.Gossip[:0], Extensions: f.Extensions[:0]}
 	f.Type, f.Light = frameType(b)
-	if f.Type >= Types || f.Light && !f.Type.hasPayload() {
+	if f.Type >= Types || f.Light && !f.Type.mayBeLight() {
 		return fmt.Errorf("%w: type %#x", ErrUnsupported, be.Uint16(b[atType:]))
 	}
 
 	var sound bool
-	if f.Light {
+	if f.IsPulse() {
+		sound = f.decodePulse(b)
+	} else if f.Light {
 		sound = f.decodeBody(b[lightHeaderBytes:])
 	} else if f.Header.decode(b); f.Type.IsHeartbeat() {
 		sound = f.decodeHeartbeat(b)

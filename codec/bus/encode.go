@@ -9,6 +9,9 @@ func (f *Frame) Append(dst []byte) []byte {
 	if f.Light {
 		size, word = lightHeaderBytes, word|lightBit
 	}
+	if f.IsPulse() {
+		size = pulseBytes
+	}
 	dst, head := extend(dst, size)
 	copy(head, signature)
 	be.PutUint16(head[atVersion:], version)
@@ -19,6 +22,10 @@ func (f *Frame) Append(dst []byte) []byte {
 
 	switch f.Type {
 	case Ping, Pong, Meet:
+		if f.Light {
+			f.encodePulse(head)
+			break
+		}
 		be.PutUint16(head[atGossipCount:], uint16(len(f.Gossip)))
 		be.PutUint16(head[atExtensionCount:], uint16(len(f.Extensions)))
 		if len(f.Extensions) > 0 {

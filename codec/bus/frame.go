@@ -10,13 +10,14 @@ import "strconv"
 // A Frame is one message on the bus. Its Type says which of the body fields are in use.
 type Frame struct {
 	Type Type
-	// Light marks Valkey's short header, which names no sender and leaves Header zero. It
-	// exists for Publish, PublishShard and Module only.
+	// Light marks Valkey's short header, which names no sender and leaves Header zero. Valkey
+	// has it for Publish, PublishShard and Module, and Kith also for Fail, Ping and Pong.
 	Light  bool
 	Header Header
 
 	Gossip     []Gossip    // Ping, Pong, Meet
 	Extensions []Extension // Ping, Pong, Meet
+	Pulse      Pulse       // Ping and Pong, if light.
 
 	Subject ID       // Fail: the failed node. Update: the owner.
 	Epoch   uint64   // Update: the owner's config epoch.
@@ -102,8 +103,10 @@ func (t Type) String() string {
 // IsHeartbeat reports whether frames of this type carry gossip and extensions.
 func (t Type) IsHeartbeat() bool { return t <= Meet }
 
-// hasPayload reports whether frames of this type carry users' bytes, and so may be light or large.
+// hasPayload reports whether frames of this type carry users' bytes, and so may be large.
 func (t Type) hasPayload() bool { return t == Publish || t == PublishShard || t == Module }
+
+func (t Type) mayBeLight() bool { return t.hasPayload() || t == Ping || t == Pong || t == Fail }
 
 // Flags describe a node, in its own header or in gossip.
 type Flags uint16
