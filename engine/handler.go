@@ -2,7 +2,12 @@
 //
 // A [Server] runs connections on a few event loops, parses their requests in place, and passes them
 // to a [Handler]. A handler shares its loop with other connections, so it must not block, and it
-// must copy any request bytes that it wants to keep. To answer later it parks the connection.
+// must copy any request bytes that it wants to keep. A [ServeMux] is the usual one. If it panics,
+// that is logged and its connection is closed.
+//
+// To answer later, call [Conn.Defer]. To have another server answer, [Conn.Dial] an [Upstream]. To find
+// that server in a cluster, read the [SlotMap] of a [Topology], which follows the cluster as a client, or
+// of a [Member], which joins it. docs/embedding.md is the manual, and examples/ holds whole programs.
 package engine
 
 import "github.com/kithdb/kith/codec/resp"
@@ -24,6 +29,10 @@ type Session interface {
 	// Close is called once, when the connection has closed.
 	Close()
 }
+
+// Session returns what [Handler.Open] returned for the connection. It leads a [HandlerFunc], such as
+// one in a [ServeMux], to the connection's state.
+func (c *Conn) Session() Session { return c.session }
 
 // A HandlerFunc is a Handler that keeps no state, and answers one request at a time.
 type HandlerFunc func(c *Conn, request resp.Request)

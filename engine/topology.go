@@ -16,7 +16,8 @@ import (
 )
 
 // TopologyChannel is the pub/sub channel on which a Kith node tells its own clients that its slot map
-// has changed.
+// has changed. A message lists the slots that have another owner, or whose owner or its replicas have
+// moved, failed or changed, as in "0-99 200". No pattern matches the channel.
 const TopologyChannel = "__kith__:topology"
 
 const (

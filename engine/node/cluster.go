@@ -3,6 +3,7 @@ package node
 import (
 	"cmp"
 	"fmt"
+	"net"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine"
@@ -11,10 +12,10 @@ import (
 )
 
 // joinCluster makes server a cluster node.
-func joinCluster(server *command.Server) error {
+func joinCluster(server *command.Server, bus net.Listener) error {
 	values := server.Settings.Load()
 	port, origin := values.BusPort()
-	listeners, err := listen(server.Settings, port, server.Log)
+	listeners, err := listenUnless(bus, server.Settings, port, server.Log)
 	if err != nil {
 		return fmt.Errorf("cannot open cluster bus port %d (%s): %w; free it or set cluster-port", port, origin, err)
 	}
@@ -31,6 +32,7 @@ func joinCluster(server *command.Server) error {
 	}
 	server.Engine.Member = member
 	server.SetView(member.View())
+	pushTopology(server)
 	server.Settings.Subscribe(func(values *settings.Values) {
 		if err := member.Configure(memberSettings(values)); err != nil {
 			server.Log.Error("cannot apply the cluster settings", "err", err)

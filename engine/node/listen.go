@@ -15,10 +15,10 @@ import (
 )
 
 // listenForClients opens the plain port, the TLS port and the Unix socket, as far as they are set.
-func listenForClients(live *settings.Live, log *slog.Logger) (all []net.Listener, err error) {
+func listenForClients(live *settings.Live, plain net.Listener, log *slog.Logger) (all []net.Listener, err error) {
 	v := live.Load()
 	if v.Port != 0 {
-		if all, err = listen(live, v.Port, log); err != nil {
+		if all, err = listenUnless(plain, live, v.Port, log); err != nil {
 			return nil, fmt.Errorf("cannot open client port %d: %w; free it or set port", v.Port, err)
 		}
 	}
@@ -41,6 +41,14 @@ func listenForClients(live *settings.Live, log *slog.Logger) (all []net.Listener
 		all = append(all, listener)
 	}
 	return all, nil
+}
+
+// listenUnless is listen, unless the caller has opened the port already.
+func listenUnless(given net.Listener, live *settings.Live, port int, log *slog.Logger) ([]net.Listener, error) {
+	if given != nil {
+		return []net.Listener{keepAliveListener{given, live}}, nil
+	}
+	return listen(live, port, log)
 }
 
 // listen opens a port on every address of the bind setting, or on none.
@@ -84,7 +92,9 @@ func isAbsent(err error) bool {
 
 func closeAll(listeners []net.Listener) {
 	for _, listener := range listeners {
-		_ = listener.Close()
+		if listener != nil {
+			_ = listener.Close()
+		}
 	}
 }
 

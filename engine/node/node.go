@@ -1,21 +1,23 @@
 // Package node runs a whole Kith node, standalone or in a cluster, inside the calling process.
-// It is what kith-server is made of.
+// It is what kith-server is made of. For tests, package nodetest picks the ports and the directory.
 package node
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
 	"os"
+	"slices"
 
+	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/catalog"
 	"github.com/kithdb/kith/engine/node/internal/logging"
 	"github.com/kithdb/kith/engine/node/internal/metrics"
 	"github.com/kithdb/kith/engine/node/internal/settings"
-	"github.com/kithdb/kith/engine/node/internal/version"
 )
 
 // Version is Kith's version.
@@ -28,6 +30,21 @@ type Config struct {
 	Args []string
 	// Logger receives the node's log. Nil means the one that loglevel and logfile describe.
 	Logger *slog.Logger
+	// Listener and BusListener, unless nil, are TCP listeners that take the place of the settings port
+	// and cluster-port, so that the system can pick the ports. The node closes them, even if it fails.
+	Listener, BusListener net.Listener
+}
+
+// commandLine is Args with the listeners' ports, which the node must report and announce.
+func (c Config) commandLine() []string {
+	args := slices.Clone(c.Args)
+	for setting, listener := range map[string]net.Listener{"--port": c.Listener, "--cluster-port": c.BusListener} {
+		if listener != nil {
+			_, port, _ := net.SplitHostPort(listener.Addr().String())
+			args = append(args, setting, port)
+		}
+	}
+	return args
 }
 
 // A Node is a running server.
@@ -39,12 +56,20 @@ type Node struct {
 }
 
 // Start returns once the node's ports are open. Its error names what went wrong and what to do.
-func Start(config Config) (*Node, error) {
-	values, err := settings.Load(config.Args)
+func Start(config Config) (_ *Node, err error) {
+	defer func() {
+		if err != nil {
+			closeAll([]net.Listener{config.Listener, config.BusListener})
+		}
+	}()
+	values, err := settings.Load(config.commandLine())
 	if err != nil {
 		return nil, err
 	}
-	n, err := start(values, config.Logger, func(*command.Server) {})
+	if config.BusListener != nil && !values.ClusterEnabled {
+		return nil, errors.New("a BusListener needs cluster-enabled yes")
+	}
+	n, err := start(values, config, func(*command.Server) {})
 	if err == nil && (values.Daemonize || values.Supervised != settings.Unsupervised) {
 		n.server.Log.Warn("daemonize and supervised have no effect on a node inside another program")
 	}
@@ -52,8 +77,8 @@ func Start(config Config) (*Node, error) {
 }
 
 // start calls beforeServing once nothing more can fail.
-func start(values *settings.Values, log *slog.Logger, beforeServing func(*command.Server)) (_ *Node, err error) {
-	live := settings.NewLive(values)
+func start(values *settings.Values, config Config, beforeServing func(*command.Server)) (_ *Node, err error) {
+	live, log := settings.NewLive(values), config.Logger
 	if log == nil {
 		if log, err = logging.New(live); err != nil {
 			return nil, err
@@ -64,14 +89,14 @@ func start(values *settings.Values, log *slog.Logger, beforeServing func(*comman
 	}
 	fitMaxClients(live, log)
 
-	listeners, err := listenForClients(live, log)
+	listeners, err := listenForClients(live, config.Listener, log)
 	if err != nil {
 		return nil, err
 	}
 	server := command.NewServer(live, log)
 	renewCertificates(server)
 	if values.ClusterEnabled {
-		err = joinCluster(server)
+		err = joinCluster(server, config.BusListener)
 	}
 	if err == nil {
 		err = catalog.Install(server)

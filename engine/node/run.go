@@ -7,6 +7,7 @@ import (
 
 	"github.com/kithdb/kith/engine/internal/conf"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/script/lua51"
 	"github.com/kithdb/kith/engine/node/internal/service"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
@@ -15,11 +16,12 @@ import (
 const daemonPIDFile = "/var/run/redis.pid"
 
 // Run gives the whole process to a node, and returns when that has stopped. args are as in [Config].
-// Unlike [Start] it answers signals, and obeys supervised and daemonize. For the latter it starts the
-// program again with the same command line, which must lead straight back to Run.
+// Unlike [Start] it answers signals, tunes gopher-lua, and obeys supervised and daemonize. For the last
+// it starts the program again with the same command line, which must lead straight back to Run.
 func Run(args []string) error {
 	// As with Redis, neither a closed terminal nor a closed log pipe may cost the data.
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+	lua51.ShortenArrays()
 
 	parent := service.FindParent()
 	directives, err := readDirectives(parent, args)
@@ -43,7 +45,7 @@ func Run(args []string) error {
 	signal.Notify(signals, syscall.SIGTERM, syscall.SIGINT)
 	defer signal.Stop(signals)
 
-	n, err := start(values, nil, manager.Watch)
+	n, err := start(values, Config{}, manager.Watch)
 	if parent.Report(err) != nil {
 		return err
 	}

@@ -11,11 +11,11 @@ import (
 	"sync/atomic"
 
 	"github.com/kithdb/kith/codec/rdb"
+	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/function"
 	"github.com/kithdb/kith/engine/node/internal/settings"
-	"github.com/kithdb/kith/engine/node/internal/version"
 )
 
 // ErrLoading is returned for a snapshot of a store that is being filled, and so is incomplete.

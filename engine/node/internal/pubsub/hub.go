@@ -47,6 +47,14 @@ func (h *Hub) Publish(channel, message []byte) int {
 	return count
 }
 
+// Announce is Publish for the node's own news, which no pattern matches: a client that asked for
+// every message meant those of other clients.
+func (h *Hub) Announce(channel, message []byte) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.deliver(h.topics[Channel][string(channel)], "message", channel, message)
+}
+
 // PublishShard is Publish for a shard channel, which no pattern matches.
 func (h *Hub) PublishShard(channel, message []byte) int {
 	h.mu.Lock()

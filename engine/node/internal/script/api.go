@@ -11,8 +11,8 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/script/lua51"
-	"github.com/kithdb/kith/engine/node/internal/version"
 )
 
 // The bits of redis.set_repl's argument.

@@ -10,6 +10,9 @@ import (
 
 // Live holds the settings of a running node. It is safe for concurrent use.
 type Live struct {
+	// Rewriting lets one rewrite of the configuration file finish before the next reads it.
+	Rewriting sync.Mutex
+
 	current atomic.Pointer[Values]
 
 	mu          sync.Mutex // Orders changes, and the calls that announce them.

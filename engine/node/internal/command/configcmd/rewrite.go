@@ -2,16 +2,12 @@ package configcmd
 
 import (
 	"fmt"
-	"sync"
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/internal/conf"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/aclcmd"
 )
-
-// rewriting lets one rewrite finish before the next reads the file and the settings.
-var rewriting sync.Mutex
 
 func rewrite(c *command.Call) error {
 	if c.Settings.ConfigFile == "" {
@@ -30,8 +26,8 @@ func rewrite(c *command.Call) error {
 }
 
 func rewriteFile(s *command.Server) error {
-	rewriting.Lock()
-	defer rewriting.Unlock()
+	s.Settings.Rewriting.Lock()
+	defer s.Settings.Rewriting.Unlock()
 	values := s.Settings.Load()
 	file, err := conf.Open(values.ConfigFile)
 	if err != nil {

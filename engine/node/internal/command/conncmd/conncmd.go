@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/command"
-	"github.com/kithdb/kith/engine/node/internal/version"
 )
 
 // Commands is the family.

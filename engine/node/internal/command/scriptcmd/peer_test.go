@@ -8,6 +8,7 @@ import (
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
+	"github.com/kithdb/kith/engine/node/internal/script/lua51"
 	"github.com/kithdb/kith/tools/testbed"
 )
 
@@ -63,6 +64,12 @@ func words(t *testing.T, line string) (args []string) {
 		args = append(args, string(word))
 	}
 	return args
+}
+
+// TestMain sets gopher-lua up as kith-server does.
+func TestMain(m *testing.M) {
+	lua51.ShortenArrays()
+	m.Run()
 }
 
 func TestAnswersAsRedisDoes(t *testing.T) {

@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/command"
-	"github.com/kithdb/kith/engine/node/internal/version"
 )
 
 // lolwut draws a rumour spreading, as gossip does on the bus: a column for each node and a row for each

@@ -11,10 +11,10 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
 	"github.com/kithdb/kith/engine/node/internal/store"
-	"github.com/kithdb/kith/engine/node/internal/version"
 )
 
 func serverSection(r *command.Report) {

@@ -18,13 +18,7 @@ const (
 
 	// stepsPerCheck instructions take some tens of microseconds.
 	stepsPerCheck = 4096
-
-	// maxDenseIndex is where a table's array ends and its map takes over. gopher-lua fills the array
-	// up to any index that is set, so with its own bound seen[50000000] = true costs a gigabyte.
-	maxDenseIndex = 1 << 20
 )
-
-func init() { lua.MaxArrayIndex = maxDenseIndex }
 
 // A Machine runs Lua, for one goroutine at a time.
 type Machine struct {

@@ -6,6 +6,11 @@ import (
 	lua "github.com/yuin/gopher-lua"
 )
 
+// ShortenArrays lowers the index at which a table's array ends and its map takes over. gopher-lua fills
+// the array up to any index that is set, so with its own bound seen[50000000] = true costs a gigabyte.
+// It has one bound for the whole process: this is for the owner of that, before any table exists.
+func ShortenArrays() { lua.MaxArrayIndex = 1 << 20 }
+
 // NewTable returns a table with room for this many elements and named fields.
 func NewTable(elements, fields int) *lua.LTable {
 	return (*lua.LState).CreateTable(nil, elements, fields)
@@ -20,7 +25,7 @@ func Record(name string, value lua.LValue) *lua.LTable {
 
 // At returns t[i], without metamethods. gopher-lua's RawGetInt would look only in the array.
 func At(t *lua.LTable, i int) lua.LValue {
-	if 0 < i && i < maxDenseIndex {
+	if 0 < i && i < lua.MaxArrayIndex {
 		return t.RawGetInt(i)
 	}
 	return t.RawGetH(lua.LNumber(i))
@@ -39,7 +44,7 @@ func Length(t *lua.LTable) int {
 	}
 	const shortList = 8
 	switch {
-	case n == maxDenseIndex-1:
+	case n == lua.MaxArrayIndex-1:
 		return borderAfter(t, n)
 	case n > shortList && At(t, n-1) == lua.LNil && At(t, n/2) == lua.LNil:
 		return borderAfter(t, 0)
@@ -66,7 +71,7 @@ func borderAfter(t *lua.LTable, set int) int {
 // next is Lua's: elements in order, then the other keys in the order in which they were first set.
 func next(t *lua.LTable, key lua.LValue) (lua.LValue, lua.LValue) {
 	t = contents(t)
-	if n, ok := key.(lua.LNumber); ok && 1 <= n && n < maxDenseIndex && t.RawGet(key) == lua.LNil {
+	if n, ok := key.(lua.LNumber); ok && 1 <= n && n < lua.LNumber(lua.MaxArrayIndex) && t.RawGet(key) == lua.LNil {
 		// The array may have shrunk since this key was cleared, and gopher-lua would lose its place.
 		if last := t.Len(); last == 0 {
 			key = lua.LNil

@@ -1,4 +1,4 @@
-// Package version says what the node calls itself.
+// Package version says what Kith calls itself.
 package version
 
 const (
