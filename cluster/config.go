@@ -20,6 +20,8 @@ type Config struct {
 	RequireFullCoverage bool
 	// TLS says that the bus speaks TLS. All nodes must agree, and so it alone must not change.
 	TLS bool
+	// ClusterName keeps out every node that has another. One that has none may join.
+	ClusterName string
 
 	// NoFailover keeps a replica from replacing its primary unless an operator tells it to.
 	NoFailover bool
@@ -61,6 +63,7 @@ func (c *Config) Validate() error {
 		{"client IPv6", c.ClientIPv6, ipSyntax},
 		{"host name", c.Hostname, hostnameSyntax},
 		{"node name", c.Nodename, labelSyntax},
+		{"cluster name", c.ClusterName, labelSyntax},
 		{"zone", c.Zone, labelSyntax},
 	} {
 		if !name.syntax.allows([]byte(name.text)) {

@@ -18,8 +18,8 @@
 // Nothing that is sent ever waits for the disk. Instead a State keeps quiet about what it must
 // not go back on, its own slots, epoch and votes, until [State.Saved] says that they are durable.
 //
-// To read the protocol, start at receive.go. Joining is in handshake.go, and the way a join
-// becomes a full mesh in news.go. A failover runs from failure.go through candidacy.go to
-// election.go; manual.go and handover.go are the two halves of one that is planned. Leaving is in
-// forget.go.
+// To read the protocol, start at receive.go. Joining is in handshake.go, the way a join becomes a
+// full mesh in news.go, and finding a node that has moved in search.go. A failover runs from
+// failure.go through candidacy.go to election.go; manual.go and handover.go are the two halves of
+// one that is planned. Leaving is in forget.go.
 package cluster

@@ -18,6 +18,8 @@ type Effects struct {
 	Close []LinkID
 	// Dial lists links to open. Report each to [State.Connected] or [State.Closed].
 	Dial []Dial
+	// Resolve lists host names to look up. Report each to [State.Resolved], within some deadline.
+	Resolve []string
 	// Save, unless nil, is the new content of nodes.conf. Replace the file atomically and report
 	// to [State.Saved]. There is no other Save until then.
 	Save []byte
@@ -60,7 +62,7 @@ func (e *Effects) reset() {
 	clear(e.Send) // These may point into memory that bytes has outgrown.
 	clear(e.Deliver)
 	*e = Effects{
-		Send: e.Send[:0], Close: e.Close[:0], Dial: e.Dial[:0],
+		Send: e.Send[:0], Close: e.Close[:0], Dial: e.Dial[:0], Resolve: e.Resolve[:0],
 		Deliver: e.Deliver[:0], Log: e.Log[:0], bytes: e.bytes[:0],
 	}
 }

@@ -97,6 +97,8 @@ func (s *State) takeGossip(sender *peer, entries []bus.Gossip) {
 				if at, ok := s.addressInGossip(g, p.IP); ok {
 					s.relocate(p, at) // The sender reaches it there, and we do not reach it here.
 				}
+			} else if !p.isConnected() {
+				s.followRumour(p, g)
 			}
 		}
 	}
@@ -109,6 +111,10 @@ func (s *State) takeGossip(sender *peer, entries []bus.Gossip) {
 func (s *State) takeIntroduction(sender *peer, g *bus.Gossip) {
 	at, ok := s.addressInGossip(g, "")
 	if !ok || !g.ID.Valid() || s.isRumour(sender, g.ID) || s.isFull() {
+		return
+	}
+	if !s.checksNames(sender) {
+		s.sendProbe(at, sender, g.ID)
 		return
 	}
 	role := bus.FlagPrimary

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"errors"
 	"log/slog"
 	"net/netip"
@@ -42,6 +43,20 @@ type handshake struct {
 	// ordered says that an operator asked for the latest handshake, here or on a Kith node at the
 	// other end. Redis and Valkey do not tell their operator's MEET from one that they repeat.
 	ordered bool
+
+	attempt   *Attempt // Nil unless a handshake is in progress.
+	diagnosis Cause
+	probe     *probe // Nil for a peer in the node table.
+}
+
+// joining is what a State keeps about the nodes that it is looking for, or that may be looking for it.
+type joining struct {
+	clusterTag  uint64
+	invitations []invitation
+	attempts    []*Attempt // Oldest first.
+	seeding     seeding
+	search      search
+	probes      []*peer
 }
 
 // isOrdered reports whether f is a MEET that the operator of a Kith node asked for.
@@ -52,13 +67,18 @@ type invitation struct {
 	to      Address
 	id      bus.ID // Zero until the MEET is answered.
 	until   time.Time
+	name    string
 	ordered bool
 }
 
 // Meet starts a handshake with the node at ip, unless one is in progress.
 func (s *State) Meet(now time.Time, ip netip.Addr, port, busPort uint16) error {
 	s.now = now
-	to := s.cfg.address(ip.WithZone("").String(), port, 0, busPort)
+	return s.meet(ByOperator, "", s.cfg.address(ip.WithZone("").String(), port, 0, busPort))
+}
+
+// meet takes the host name that led to an address, if any.
+func (s *State) meet(origin Origin, name string, to Address) error {
 	p, _ := s.findHandshake(to)
 	if p == nil {
 		if s.isFull() {
@@ -66,7 +86,10 @@ func (s *State) Meet(now time.Time, ip netip.Addr, port, busPort uint16) error {
 		}
 		p = s.startHandshake(to)
 	}
-	p.metAt, p.ordered = now, true
+	if origin == ByOperator || p.metAt.IsZero() {
+		p.metAt, p.ordered, p.metAs = s.now, origin == ByOperator, cmp.Or(name, p.metAs)
+		s.beginAttempt(p, origin)
+	}
 	return nil
 }
 
@@ -75,6 +98,7 @@ func (s *State) meetCaller(from Address, meet *bus.Frame) bool {
 	p, byCallers := s.findHandshake(from)
 	if p == nil && byCallers < maxCallerHandshakes && !s.isFull() {
 		p = s.startHandshake(from)
+		s.beginAttempt(p, ByCaller)
 	}
 	if p != nil && isOrdered(meet) {
 		p.ordered = true
@@ -106,19 +130,12 @@ func (s *State) startHandshake(with Address) *peer {
 // identify gives a handshake the id that answered it. It returns p if that made it a member.
 func (s *State) identify(p *peer, h *bus.Header) *peer {
 	if known := s.byID[h.Sender]; known != nil {
-		s.remove(p)
-		if known != s.myself && !known.isConnected() {
-			s.relocate(known, p.Address)
-		}
-		if known != s.myself && len(known.in) == 0 && !p.metAt.IsZero() {
-			known.metAt, known.ordered = p.metAt, p.ordered // It may have forgotten us.
-		}
-		s.withdrawInvitations(p)
+		s.merge(p, known)
 		return nil
 	}
 	delete(s.byID, p.ID)
 	p.ID, p.Flags = h.Sender, roleIn(h)
-	s.byID[p.ID] = p
+	s.byID[p.ID], p.attempt.Node, p.attempt.Detail = p, p.ID, ""
 	s.touched()
 	s.ponged(p)
 
@@ -130,11 +147,37 @@ func (s *State) identify(p *peer, h *bus.Header) *peer {
 	return p
 }
 
+// merge ends a handshake that has led to a node in the table.
+func (s *State) merge(p, known *peer) {
+	if known == s.myself {
+		s.succeed(p, MetMyself, known.ID)
+	} else {
+		s.succeed(p, AlreadyMember, known.ID)
+	}
+	s.remove(p)
+	s.withdrawInvitations(p)
+	if known == s.myself {
+		return
+	}
+	if !known.isConnected() {
+		s.relocate(known, p.Address)
+	}
+	if len(known.in) == 0 && !p.metAt.IsZero() {
+		known.metAt, known.ordered = p.metAt, p.ordered // It may have forgotten us.
+	}
+	if p.metAs != "" && p.metAs != known.metAs {
+		known.metAs = p.metAs
+		s.changed()
+	}
+}
+
 // admit makes p a member. introducer is the member whose gossip named it, or nil after a handshake.
 func (s *State) admit(p, introducer *peer) {
 	s.admissions++
 	p.joinBy, p.admission, p.admittedAt = time.Time{}, s.admissions, s.now
 	s.peers = append(without(s.peers, p), p)
+	s.seeding.hadMembers = true
+	s.succeed(p, Joined, p.ID)
 	s.withdrawInvitations(p)
 	s.bindCallers(p)
 	s.changed()
@@ -158,16 +201,15 @@ func (s *State) admit(p, introducer *peer) {
 
 // abandon gives up on a node that did not finish joining in time.
 func (s *State) abandon(p *peer) {
-	switch {
-	case !p.has(bus.FlagHandshake):
-		s.logf(slog.LevelWarn, "the node at %s answered MEET but never dialled back; check that it can reach our bus port %d",
-			p.bus(), s.myself.BusPort)
-	case !p.metAt.IsZero():
-		s.logf(slog.LevelWarn, "nothing at %s answered MEET; check that it is a running node's bus port", p.bus())
-	default:
-		s.logf(slog.LevelInfo, "a node sent MEET but does not answer at %s", p.bus())
-	}
+	s.failAttempt(p, p.obstacle())
 	s.remove(p)
+}
+
+// turnAway gives up on a node that must not join, even late.
+func (s *State) turnAway(p *peer, cause Cause) {
+	s.failAttempt(p, cause)
+	s.remove(p)
+	s.withdrawInvitations(p)
 }
 
 // invite records that p was sent a MEET.
@@ -176,7 +218,7 @@ func (s *State) invite(p *peer) {
 	if p.isMember() || len(s.invitations) == maxNodes {
 		return
 	}
-	inv := invitation{to: p.Address, until: s.now.Add(invitationLifetime), ordered: p.ordered}
+	inv := invitation{to: p.Address, until: s.now.Add(invitationLifetime), name: p.metAs, ordered: p.ordered}
 	if !p.has(bus.FlagHandshake) {
 		inv.id = p.ID
 	}
@@ -198,12 +240,19 @@ func (s *State) invitedCaller(h *bus.Header, from Address) *peer {
 	if i < 0 || s.isFull() {
 		return nil
 	}
-	ordered := s.invitations[i].ordered
-	if overtaken, _ := s.findHandshake(s.invitations[i].to); overtaken != nil {
+	inv := s.invitations[i]
+	var attempt *Attempt
+	if overtaken, _ := s.findHandshake(inv.to); overtaken != nil {
+		attempt, overtaken.attempt = overtaken.attempt, nil
 		s.remove(overtaken)
 	}
 	p := s.add(Node{ID: h.Sender, Flags: roleIn(h), Address: from})
-	p.metAt, p.ordered = s.now, ordered
+	p.metAt, p.ordered, p.metAs, p.attempt = s.now, inv.ordered, inv.name, attempt
+	if inv.ordered {
+		s.beginAttempt(p, ByOperator)
+	} else {
+		s.beginAttempt(p, BySeed)
+	}
 	return p
 }
 

@@ -126,6 +126,7 @@ func (s *State) dial(p *peer) {
 	p.out.peer, p.out.dialled = p, true
 	s.out.Dial = append(s.out.Dial, Dial{p.out.id, p.bus()})
 	s.awaitPong(p) // A node that cannot be dialled fails like one that does not answer.
+	s.searchSoon(p)
 }
 
 func (s *State) closeLink(l *link) {
@@ -212,7 +213,8 @@ func (s *State) relocate(p *peer, to Address) {
 func (s *State) loseAddress(p *peer) {
 	s.logf(slog.LevelWarn, "another node answers at %s, so node %v has no address until it calls", p.bus(), p)
 	s.closeLink(p.out)
-	p.Address = Address{}
+	p.formerBusPort, p.Address = p.BusPort, Address{}
+	s.searchSoon(p)
 	p.Flags |= bus.FlagNoAddress
 	s.markFailed(p)
 }

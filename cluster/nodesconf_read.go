@@ -55,6 +55,11 @@ func (s *State) loadVars(pairs []string) error {
 	}
 	for ; len(pairs) > 0; pairs = pairs[2:] {
 		name := pairs[0]
+		if name == hostVar {
+			if err := s.loadHost(pairs[1]); err != nil {
+				return err
+			}
+		}
 		if id, ok := bus.ParseID(pairs[1]); ok && name == predecessorVar {
 			s.mandate = mandate{predecessor: id, since: s.now, lapsed: true}
 		}

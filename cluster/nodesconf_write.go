@@ -70,7 +70,7 @@ func (s *State) nodesConf() (dst []byte) {
 	if s.stray {
 		dst = fmt.Appendf(dst, " %s 1", strayVar)
 	}
-	return append(s.register.appendVars(dst), '\n')
+	return s.appendHosts(append(s.register.appendVars(dst), '\n'))
 }
 
 // appendColumns appends the rest of p's line, after its address, with n's role and the given slots.

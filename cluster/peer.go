@@ -21,6 +21,8 @@ type peer struct {
 
 	// Joining.
 	handshake
+	whereabouts
+	clusterTag uint64
 	briefing   briefing
 	admission  uint64    // Its place in the order of admission, from 1.
 	admittedAt time.Time // Zero if it came from nodes.conf.
@@ -104,6 +106,7 @@ func (s *State) add(n Node) *peer {
 func (s *State) remove(p *peer) {
 	s.peers = without(s.peers, p)
 	delete(s.byID, p.ID)
+	s.failAttempt(p, CauseWithdrawn)
 	for len(p.in) > 0 {
 		s.closeLink(p.in[0])
 	}

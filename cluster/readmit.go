@@ -80,7 +80,7 @@ func (s *State) mayJoin(p *peer, f *bus.Frame) bool {
 	case !barred && !refused:
 		return true
 	case barred && !ordered:
-		s.dropBarred(p, h.Sender)
+		s.turnAway(p, CauseForgotten) // Only an operator could have seen it through.
 		return false
 	case d.kith && s.register.isForgotten(h.Sender) && !knows && h.Primary.IsZero() && *h.Slots != bus.SlotSet{}:
 		s.hangUp(l) // It would come back with its old claim. Our MEET makes it call, and so find out.
@@ -92,15 +92,6 @@ func (s *State) mayJoin(p *peer, f *bus.Frame) bool {
 		s.ping(p)
 	}
 	return !d.kith
-}
-
-// dropBarred ends a handshake that only an operator could have seen through.
-func (s *State) dropBarred(p *peer, answerer bus.ID) {
-	if !s.Forgotten() {
-		s.logf(slog.LevelInfo, "node %v at %s was forgotten, and only CLUSTER MEET readmits it", answerer, p.bus())
-	}
-	s.remove(p)
-	s.withdrawInvitations(p)
 }
 
 // readmit lets this node and another join, whichever of them was forgotten.

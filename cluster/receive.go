@@ -23,6 +23,9 @@ func (s *State) Receive(now time.Time, id LinkID, frame []byte) {
 		return
 	}
 	s.received[f.Type]++
+	if s.screen(l, f) {
+		return
+	}
 
 	if f.IsPulse() {
 		s.takePulse(l, f)
@@ -171,6 +174,7 @@ func (s *State) believe(sender *peer, l *link, f *bus.Frame) {
 	switch f.Type {
 	case bus.Ping, bus.Pong, bus.Meet:
 		sender.dialect = dialectOf(f) // The latest decides: a node can restart as another server.
+		sender.clusterTag = h.ClusterTag
 		if !s.takeRulings(sender, l, f) {
 			return
 		}

@@ -24,6 +24,7 @@ func (s *State) newFrame(t bus.Type) *bus.Frame {
 		KithVersion:   kithVersion,
 		Offset:        s.offset(),
 		Signals:       me.signals,
+		ClusterTag:    s.clusterTag,
 	}}
 	if primary := s.member(me.Primary); primary != nil {
 		s.copyClaimed(&s.outboundSlots, primary)

@@ -20,9 +20,9 @@ type State struct {
 	peers        []*peer // Everyone else. The members among them are in order of admission.
 	byID         map[bus.ID]*peer
 	admissions   uint64 // How many members were ever admitted.
-	invitations  []invitation
 	register     register
 	stray        bool // See stray.go.
+	joining
 
 	links     map[LinkID]*link
 	strangers []*link // Accepted links that no member has claimed, oldest first.
@@ -114,6 +114,7 @@ func (s *State) apply(cfg Config) {
 	if s.myself.Flags &^= bus.FlagNoFailover; cfg.NoFailover {
 		s.myself.Flags |= bus.FlagNoFailover
 	}
+	s.rename(cfg.ClusterName)
 	s.cfg, s.beatAt = cfg, time.Time{}
 	s.tendAt.by(s.now)
 	s.changed()
@@ -132,6 +133,7 @@ func (s *State) Flush(now time.Time, out *Effects) {
 		s.tend()
 	}
 	s.tendStray()
+	s.tendSearch()
 	s.tendRecovery()
 	s.tendMandate()
 	s.judgeHealth()

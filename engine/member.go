@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"crypto/tls"
 	"errors"
@@ -27,6 +28,7 @@ const defaultLinkBacklogBytes = 256 << 20
 type Member struct {
 	config   MemberConfig
 	settings atomic.Pointer[MemberSettings]
+	keyring  atomic.Pointer[keyring] // Nil without a secret.
 	view     atomic.Pointer[cluster.View]
 	expiry   atomic.Int64 // Of the view, in Unix milliseconds, or zero.
 	progress atomic.Pointer[func() cluster.Progress]
@@ -35,17 +37,22 @@ type Member struct {
 
 	loop             atomic.Pointer[reactor.Loop] // Set once, before started is closed.
 	started, stopped chan struct{}
-	writer           sync.WaitGroup
+	writer, errands  sync.WaitGroup
+	life             context.Context // Of the errands.
+	endLife          context.CancelFunc
+	lookups          chan struct{} // Holds one for each in progress.
+	configuring      sync.Mutex
 	overflows        atomic.Int64
 
 	// The rest belongs to the bus loop.
-	log      *slog.Logger
-	state    *cluster.State
-	effects  cluster.Effects
-	links    map[cluster.LinkID]*busLink
-	alarm    *reactor.Timer
-	gathered []byte         // Frames for one link, to be sent in one write.
-	waiting  []chan<- error // Callers of Save, whose save has not begun.
+	log       *slog.Logger
+	state     *cluster.State
+	effects   cluster.Effects
+	links     map[cluster.LinkID]*busLink
+	examining map[string]bool // By address.
+	alarm     *reactor.Timer
+	gathered  []byte         // Frames for one link, to be sent in one write.
+	waiting   []chan<- error // Callers of Save, whose save has not begun.
 }
 
 // MemberConfig holds what cannot change in a [Member]'s life.
@@ -54,6 +61,10 @@ type MemberConfig struct {
 	File string
 	// Listeners are the TCP listeners of the bus port. Links are dialled from their addresses.
 	Listeners []net.Listener
+	// Seeds are where to find the cluster. See [cluster.State.Seed].
+	Seeds []cluster.Host
+	// Resolver looks up other nodes' host names. Nil means the system's.
+	Resolver *net.Resolver
 
 	// OnChange, unless nil, is called when [Member.View] has changed from old to current.
 	// OnMessage, unless nil, is called with each message published on another node, and must copy
@@ -72,6 +83,10 @@ type MemberSettings struct {
 	// new one applies to later links, but a member cannot change between having one and having none.
 	// Config.TLS must say the same.
 	TLSConfig *tls.Config
+	// Secret, unless empty, shuts out every node that does not hold it. It secures the bus with TLS of
+	// its own, in place of TLSConfig. OldSecret is accepted too, so that the nodes can change secret one
+	// by one. A member cannot change between having a secret and having none.
+	Secret, OldSecret string
 }
 
 // Validate reports the first setting that is out of range, or at odds with another.
@@ -79,13 +94,17 @@ func (s *MemberSettings) Validate() error {
 	if s.TLS != (s.TLSConfig != nil) {
 		return errors.New("a bus that speaks TLS needs both TLS and TLSConfig")
 	}
-	return s.Config.Validate()
+	return cmp.Or(s.validateSecrets(), s.Config.Validate())
 }
 
 // OpenMember locks and loads nodes.conf, or creates it for a new node. On success the member
 // owns the listeners. A file that cannot be loaded is left as it is.
 func OpenMember(config MemberConfig, settings MemberSettings) (*Member, error) {
 	if err := settings.Validate(); err != nil {
+		return nil, err
+	}
+	ring, err := new(keyring).with(&settings)
+	if err != nil {
 		return nil, err
 	}
 	file, saved, err := openLocked(config.File)
@@ -95,13 +114,16 @@ func OpenMember(config MemberConfig, settings MemberSettings) (*Member, error) {
 	m := &Member{
 		config: config, file: file, links: map[cluster.LinkID]*busLink{},
 		started: make(chan struct{}), stopped: make(chan struct{}),
+		lookups: make(chan struct{}, maxLookups), examining: map[string]bool{},
 	}
 	m.outbox.room.L = &m.outbox.mu
 	m.settings.Store(&settings)
+	m.keyring.Store(ring)
 	if err := m.load(saved); err != nil {
 		file.close()
 		return nil, err
 	}
+	m.life, m.endLife = context.WithCancel(context.Background())
 	return m, nil
 }
 
@@ -131,6 +153,7 @@ func (m *Member) start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger)
 		m.loop.Store(loop)
 		close(ready)
 		m.carryOut()
+		m.state.Seed(time.Now(), m.config.Seeds)
 		m.applySettings()
 	})
 	<-ready
@@ -149,8 +172,6 @@ func (m *Member) start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger)
 	}
 }
 
-func (m *Member) tlsConfig() *tls.Config { return m.settings.Load().TLSConfig }
-
 // close saves what is unsaved and releases the file. The bus loop has stopped, or never started.
 func (m *Member) close() error {
 	close(m.stopped)
@@ -158,6 +179,8 @@ func (m *Member) close() error {
 	for _, listener := range m.config.Listeners {
 		_ = listener.Close()
 	}
+	m.endLife()
+	m.errands.Wait()
 	m.writer.Wait()
 	defer m.file.close()
 	if content := m.state.Unsaved(); content != nil {
@@ -241,13 +264,23 @@ func (m *Member) Configure(settings MemberSettings) error {
 	if err := settings.Validate(); err != nil {
 		return err
 	}
-	if settings.TLS != m.settings.Load().TLS {
-		return errors.New("cannot turn the bus's TLS on or off without a restart")
+	m.configuring.Lock()
+	defer m.configuring.Unlock()
+	if old := m.settings.Load(); settings.TLS != old.TLS || (settings.Secret == "") != (old.Secret == "") {
+		return errors.New("cannot turn the bus's TLS or its secret on or off without a restart")
 	}
+	ring, err := m.keyring.Load().with(&settings)
+	if err != nil {
+		return err
+	}
+	m.keyring.Store(ring)
 	if old := m.settings.Swap(&settings); *old == settings || m.loop.Load() == nil {
 		return nil // If the member has yet to start, it will read them then.
 	}
-	return m.Do(func(now time.Time, state *cluster.State) error { return state.Configure(now, m.settings.Load().Config) })
+	return m.Do(func(now time.Time, state *cluster.State) error {
+		m.closeRevokedLinks()
+		return state.Configure(now, settings.Config)
+	})
 }
 
 func (m *Member) applySettings() {

@@ -51,6 +51,9 @@ func (m *Member) carryOut() {
 	for _, d := range e.Dial {
 		m.dial(d)
 	}
+	for _, name := range e.Resolve {
+		m.resolve(name)
+	}
 	if e.Save != nil {
 		m.save(e.Save)
 	}

@@ -24,6 +24,7 @@ var errBacklog = errors.New("the peer does not read what it is sent")
 type busLink struct {
 	member     *Member
 	id         cluster.LinkID
+	address    string             // Empty if the link was accepted.
 	conn       *reactor.Conn      // Nil until it is open.
 	cancelDial context.CancelFunc // Nil if the link was accepted.
 	closed     bool               // The state has forgotten it.
@@ -31,16 +32,23 @@ type busLink struct {
 
 func (m *Member) dial(d cluster.Dial) {
 	ctx, cancel := context.WithCancel(context.Background())
-	l := &busLink{member: m, id: d.Link, cancelDial: cancel}
+	l := &busLink{member: m, id: d.Link, address: d.Address, cancelDial: cancel}
 	m.links[l.id] = l
+	m.loop.Load().Dial(ctx, m.dialerFor(d.Address), m.tlsConfig(), d.Address, l)
+	if m.state.IsMeeting(l.id) {
+		l.explainSilence()
+	}
+}
+
+func (m *Member) dialerFor(address string) *net.Dialer {
 	// Heartbeats do the work of keep-alives, and the state decides how long a dial may take.
-	dialer := &net.Dialer{KeepAlive: -1}
-	if target, err := netip.ParseAddrPort(d.Address); err == nil {
+	dialer := &net.Dialer{KeepAlive: -1, Resolver: m.config.Resolver}
+	if target, err := netip.ParseAddrPort(address); err == nil {
 		if source := sourceFor(target.Addr().Unmap(), m.config.Listeners); source.IsValid() {
 			dialer.LocalAddr = &net.TCPAddr{IP: source.AsSlice()}
 		}
 	}
-	m.loop.Load().Dial(ctx, dialer, m.tlsConfig(), d.Address, l)
+	return dialer
 }
 
 // sourceFor returns the address to dial target from, or the zero one to let the kernel choose.
@@ -66,6 +74,9 @@ func (l *busLink) OnOpen(c *reactor.Conn) {
 	case l.closed:
 		c.Abort(nil)
 		return
+	case l.isRevoked(): // Since its handshake began.
+		c.Abort(errOtherSecret)
+		return
 	case l.cancelDial != nil:
 		m.state.Connected(time.Now(), l.id)
 	default:
@@ -84,6 +95,9 @@ func (l *busLink) OnInput(data []byte) (consumed int) {
 		n, err := bus.Length(rest)
 		if err == nil && n > m.state.MaxFrameBytes(l.id) {
 			err = fmt.Errorf("a stranger began a frame of %d bytes", n)
+		}
+		if err != nil && isReply(rest[0]) && m.state.IsMeeting(l.id) {
+			err = errClientPort
 		}
 		if err != nil {
 			m.log.Info("closing a connection on the cluster bus", "peer", l.conn.RemoteAddr(), "err", err)
@@ -105,7 +119,10 @@ func (l *busLink) OnClose(err error) {
 		return
 	}
 	m := l.member
-	if l.close(); l.conn == nil && errors.Is(err, syscall.ECONNREFUSED) {
+	if l.close(); m.state.IsMeeting(l.id) {
+		l.explainFailure(err)
+	}
+	if l.conn == nil && errors.Is(err, syscall.ECONNREFUSED) {
 		m.state.Refused(time.Now(), l.id)
 	} else {
 		m.state.Closed(time.Now(), l.id)

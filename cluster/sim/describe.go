@@ -25,6 +25,8 @@ func (s *Sim) show(aspect string) (string, error) {
 		return s.grouped(func(n *node) string { return describe(n.view) }), nil
 	case aspect == "data":
 		return s.grouped(func(n *node) string { return fmt.Sprint(n.data.log.offset(), " writes") }), nil
+	case aspect == "handshakes":
+		return s.grouped((*node).describeAttempts), nil
 	case aspect == "writers":
 		return s.describeWriters(), nil
 	}

@@ -26,18 +26,22 @@ import (
 //	settle              end every fault, and wait for all nodes to agree; with members, only on those
 //	reunite             MEET every node that is not in the first one's cluster
 //	show members        what each node believes: members, slots, owners (no epochs), open, addresses or health
+//	show handshakes     CLUSTER HANDSHAKES, sorted
 //	show data           how many writes each node holds
 //	show writers        who accepts writes, and the longest that two ever did for one slot
 //	show bus            let a node timeout pass, and say whether full heartbeats were sent in it
 //	log                 the warnings and published messages since the last log
 //
 //	meet a b            CLUSTER MEET on a; likewise forget a b and replicate a b
+//	meet a b.example    the same by a host name, which needs a dot
+//	dns b.example b ... make a name stand for these nodes, wherever they are
+//	seeds a b.example   restart a with these names, or nodes, as its seeds
 //	failover a [force|takeover]
 //	addslots a 0-9      CLUSTER ADDSLOTSRANGE on a; likewise delslots; seize does both, and bumps
 //	setslot a 5 node b  CLUSTER SETSLOT on a; likewise migrating b, importing b and stable
 //	bump a              CLUSTER BUMPEPOCH
 //	reset a [hard]      CLUSTER RESET
-//	set a validity 5s   CONFIG SET; likewise no-failover, fast-failover and migration, to yes or no
+//	set a validity 5s   CONFIG SET; likewise no-failover, fast-failover and migration, to yes or no; name; hostname
 //	publish a news hi   PUBLISH
 //	write a 3           so many writes
 //	save a              SAVE: what a restart will find
@@ -47,6 +51,7 @@ import (
 //	crash a [after 3]   kill the process, now or once it has carried out so many more effects
 //	restart a           start it again from its disk, killing it first if need be
 //	move a              the same, at a new address
+//	swap a b            restart both, each at the other's address
 //	wipe a              the same, with an empty disk
 //	freeze a            SIGSTOP; thaw a is SIGCONT
 //	disk a broken       make saves broken, flaky, slow, lying or fine
@@ -106,6 +111,10 @@ func (s *Sim) command(verb string, args []string) (string, error) {
 		return s.takeJournal(), nil
 	case len(args) == 0:
 		return "", errUsage
+	case verb == "dns":
+		return "", s.setRecords(args[0], args[1:])
+	case verb == "seeds" && s.node(args[0]) != nil:
+		return "", s.node(args[0]).setSeeds(args[1:])
 	case verb == "slots":
 		slots, err := strconv.ParseUint(args[0], 10, 14)
 		s.slots = int(slots)

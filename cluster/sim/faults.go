@@ -28,6 +28,8 @@ func (n *node) fault(verb string, args []string) error {
 			n.excuse()
 		}
 		return n.start()
+	case verb == "swap" && s.node(arg) != nil:
+		return n.swapAddresses(s.node(arg))
 	case verb == "freeze":
 		n.frozen = n.state != nil
 	case verb == "thaw":

@@ -45,6 +45,7 @@ type node struct {
 	ip     netip.Addr
 	clock  clock
 	config cluster.Config
+	seeds  []cluster.Host
 	paths  []path // To each node, by index.
 
 	disk      []byte
@@ -90,6 +91,7 @@ func (n *node) start() error {
 		return err
 	}
 	n.process = process{state: state, started: n.sim.now, ends: map[cluster.LinkID]*end{}, data: data{log: n.dump, empty: n.dump == nil}}
+	state.Seed(n.now(), n.seeds)
 	n.see(state.View())
 	n.handle(nil)
 	return nil
@@ -192,6 +194,7 @@ func (n *node) carryOut(e *cluster.Effects) bool {
 		}
 		n.dial(d)
 	}
+	n.resolve(e.Resolve)
 	if e.Save != nil {
 		if !n.survives() {
 			return false

@@ -19,6 +19,11 @@ func (n *node) operate(now time.Time, verb string, args []string) error {
 		s.checks.named[route{n, other}] = true
 		s.noteMeet(n, other)
 		return n.state.Meet(now, other.ip, clientPort, busPort)
+	case verb == "meet" && strings.Contains(arg, "."):
+		for _, other := range s.dns[arg] {
+			s.noteMeet(n, other)
+		}
+		return n.state.MeetHost(now, n.lookUp(arg, true), clientPort, busPort)
 	case verb == "forget" && other != nil:
 		return n.forget(now, other)
 	case verb == "replicate" && other != nil:
@@ -92,6 +97,10 @@ func (n *node) configure(now time.Time, name, value string) (err error) {
 		c.FastFailover = value == "yes"
 	case "migration":
 		c.ReplicaMigration = value == "yes"
+	case "name":
+		c.ClusterName = value
+	case "hostname":
+		c.Hostname = value
 	case "validity":
 		c.ReplicaValidity, err = time.ParseDuration(value)
 	default:

@@ -26,6 +26,7 @@ type Sim struct {
 	agenda    agenda
 	scheduled uint64
 
+	dns     map[string][]*node // Whose present addresses each name stands for.
 	nodes   []*node
 	slots   int     // How many a cluster is formed with.
 	stalled []*pipe // Those that hold packets back because of a cut.

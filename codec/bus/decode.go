@@ -97,6 +97,7 @@ func (h *Header) decode(b []byte) {
 	}
 	if string(b[atKithMarker:atKithVersion]) == kithMarker {
 		h.KithVersion, h.Signals = b[atKithVersion], Signals(be.Uint16(b[atSignals:]))
+		h.ClusterTag = be.Uint64(b[atClusterTag:])
 	}
 }
 

@@ -26,6 +26,9 @@ const (
 	ExtAvailabilityZone                      // Text.
 )
 
+// ExtClusterName holds text. Only a Kith node is sent it, on being turned away for another name.
+const ExtClusterName ExtensionType = 0x4b00
+
 // TextExtension returns an extension that holds text.
 func TextExtension(t ExtensionType, text string) Extension {
 	return Extension{t, append([]byte(text), 0)}

@@ -54,6 +54,8 @@ type Header struct {
 	KithVersion uint8
 	// Signals travel beside it, and are zero without it.
 	Signals Signals
+	// ClusterTag does too. It is a hash of the name of the sender's cluster, or zero if that has none.
+	ClusterTag uint64
 }
 
 // Gossip is what a heartbeat's sender says about a third node.

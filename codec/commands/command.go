@@ -104,3 +104,6 @@ func assemble(groups []group) ([]*Command, nameIndex) {
 	}
 	return every, newNameIndex(top)
 }
+
+// SinceKith is the [Command.Since] of a command that no version of Redis has.
+const SinceKith = "0.0.0"

@@ -23,7 +23,7 @@ func TestTableAgreesWithPeers(t *testing.T) {
 			for _, c := range commands.All() {
 				info := conn.Do("COMMAND", "INFO", c.Name).Elems[0]
 				if info.Null {
-					if peer == testbed.Redis8 || peer == testbed.Valkey9 {
+					if c.Since != commands.SinceKith && (peer == testbed.Redis8 || peer == testbed.Valkey9) {
 						t.Errorf("%s is unknown", c.Name)
 					}
 					continue

@@ -92,6 +92,12 @@ var clusterSubcommands = []*Command{
 		Tips:       []string{outputVaries},
 	},
 	{
+		Name: "cluster|handshakes", Arity: 2, Since: SinceKith, Flags: Admin | Stale,
+		Summary:    "Lists recent attempts to join other nodes, each with its outcome, cause and remedy.",
+		Complexity: "O(nodes)",
+		Tips:       []string{outputVaries},
+	},
+	{
 		Name: "cluster|help", Arity: 2, Since: "5.0.0", Flags: Loading | Stale,
 		Summary:    "Lists the subcommands of CLUSTER.",
 		Complexity: "O(1)",

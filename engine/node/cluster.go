@@ -2,6 +2,7 @@ package node
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"net"
 
@@ -23,6 +24,8 @@ func joinCluster(server *command.Server, bus net.Listener) error {
 	member, err := engine.OpenMember(engine.MemberConfig{
 		File:      values.Path(values.ClusterConfigFile),
 		Listeners: listeners,
+		Seeds:     values.ClusterSeeds(),
+		Resolver:  resolverAt(values.ClusterDNSServer),
 		OnChange:  func(_, current *cluster.View) { server.SetView(current) },
 		OnMessage: func(message cluster.Message) { server.Deliver(message) },
 	}, memberSettings(values))
@@ -42,9 +45,22 @@ func joinCluster(server *command.Server, bus net.Listener) error {
 	return nil
 }
 
+// resolverAt returns a resolver that asks only the given DNS server, or without one, nil for the system's.
+func resolverAt(server string) *net.Resolver {
+	if server == "" {
+		return nil
+	}
+	return &net.Resolver{PreferGo: true, Dial: func(ctx context.Context, network, _ string) (net.Conn, error) {
+		return new(net.Dialer).DialContext(ctx, network, server)
+	}}
+}
+
 func memberSettings(v *settings.Values) engine.MemberSettings {
 	busPort, _ := v.BusPort()
+	secret, oldSecret := v.ClusterSecrets()
 	return engine.MemberSettings{
+		Secret:              secret,
+		OldSecret:           oldSecret,
 		TLSConfig:           v.ClusterTLS(),
 		MaxLinkBacklogBytes: v.ClusterLinkSendbufLimit,
 		Config: cluster.Config{
@@ -57,6 +73,7 @@ func memberSettings(v *settings.Values) engine.MemberSettings {
 			ManualTimeout:       v.ClusterManualFailoverTimeout,
 			ReplicaMigration:    v.ClusterAllowReplicaMigration,
 			MigrationBarrier:    v.ClusterMigrationBarrier,
+			ClusterName:         v.ClusterName,
 			TLS:                 v.TLSCluster,
 			Address: cluster.Address{
 				IP:      v.ClusterAnnounceIP,

@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strconv"
@@ -11,7 +12,7 @@ import (
 
 // Meet tells s to meet other.
 func (s *Server) Meet(other *Server) error {
-	_, err := s.Text("CLUSTER", "MEET", Host, strconv.Itoa(other.Port), strconv.Itoa(other.BusPort))
+	_, err := s.Text("CLUSTER", "MEET", cmp.Or(other.IP, Host), strconv.Itoa(other.Port), strconv.Itoa(other.BusPort))
 	return err
 }
 

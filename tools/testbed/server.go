@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,7 +15,7 @@ import (
 	"github.com/kithdb/kith/codec/resp"
 )
 
-// Host is the address that every server listens on.
+// Host is the address that a server listens on, unless its options give another.
 const Host = "127.0.0.1"
 
 // Options describes a server.
@@ -26,6 +27,8 @@ type Options struct {
 	TLS *Authority
 	// Args are further settings, such as "--maxmemory", "1mb". They override the testbed's own.
 	Args []string
+	// IP, unless empty, is another loopback address to listen on in place of Host.
+	IP string
 	// Dir is the server's directory. If empty, one is made, and Close removes it.
 	Dir string
 	// Wrapper is a command that execs the server, such as "taskset", "-c", "0".
@@ -68,9 +71,13 @@ func (s *Server) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	argv := slices.Concat(s.Wrapper, []string{program, "--port", strconv.Itoa(s.Port), "--bind", Host, "--dir", s.Dir, "--save", ""})
+	argv := slices.Concat(s.Wrapper, []string{program, "--port", strconv.Itoa(s.Port), "--bind", cmp.Or(s.IP, Host), "--dir", s.Dir, "--save", ""})
 	if s.Cluster {
 		argv = append(argv, "--cluster-enabled", "yes")
+	}
+	if s.Cluster && s.Product == Kith {
+		// The UDP port is our own lock, so no name that a test announces reaches a real DNS server.
+		argv = append(argv, "--cluster-dns-server", net.JoinHostPort(Host, strconv.Itoa(s.Port)))
 	}
 	if s.TLS != nil {
 		argv = append(argv, "--port", "0", "--tls-port", strconv.Itoa(s.Port), "--tls-cluster", "yes", "--tls-replication", "yes")
@@ -136,7 +143,7 @@ func (s *Server) release() error {
 }
 
 // Addr returns the client address, as host:port.
-func (s *Server) Addr() string { return net.JoinHostPort(Host, strconv.Itoa(s.Port)) }
+func (s *Server) Addr() string { return net.JoinHostPort(cmp.Or(s.IP, Host), strconv.Itoa(s.Port)) }
 
 func (s *Server) String() string { return fmt.Sprintf("%s on port %d", s.Product, s.Port) }
 

@@ -9,7 +9,9 @@ import (
 
 var (
 	redacted       = []byte("(redacted)")
-	secretSettings = []string{"requirepass", "masterauth", "masteruser", "tls-key-file-pass", "tls-client-key-file-pass"}
+	secretSettings = []string{
+		"requirepass", "masterauth", "masteruser", "tls-key-file-pass", "tls-client-key-file-pass", "cluster-secret", "cluster-old-secret",
+	}
 )
 
 // redact returns a request as others may see it: without passwords, or the users that they belong to.

@@ -79,6 +79,9 @@ func (l *Live) set(changes []Change, trusted bool) error {
 	if err := next.reloadTLS(l.Load(), changes); err != nil {
 		return err
 	}
+	if err := next.reloadSecrets(l.Load(), changes); err != nil {
+		return err
+	}
 	l.publish(&next)
 	return nil
 }

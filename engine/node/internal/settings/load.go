@@ -89,7 +89,7 @@ func (v *Values) apply(d conf.Directive) error {
 	}
 	text := strings.Join(d.Args, " ")
 	err := s.kind.set(s, v, text)
-	if _, isLacking := errors.AsType[lackingError](err); isLacking {
+	if _, isLacking := errors.AsType[lackingError](err); isLacking || err != nil && s.hidden {
 		return fmt.Errorf("%s: %w", d.Name, err) // The value may be a password.
 	} else if err != nil {
 		return fmt.Errorf("%s %.80q: %w", d.Name, text, err)
@@ -112,6 +112,9 @@ func (v *Values) complete() error {
 	}
 
 	if err := v.locateDir(); err != nil {
+		return err
+	}
+	if err := v.loadSecrets(); err != nil {
 		return err
 	}
 	return v.loadTLS()

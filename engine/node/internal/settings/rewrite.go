@@ -19,8 +19,8 @@ func (v *Values) Rewrite(file *conf.Document) {
 
 	for s := range All() {
 		// A cluster node learns its primary from the cluster.
-		if s.Value(v) != s.Value(loaded) && (s.Name != "replicaof" || !v.ClusterEnabled) {
-			file.Replace(s.Names(), s.directives(s.Value(v), len(file.Included(s.Names()...)) > 0)...)
+		if s.text(v) != s.text(loaded) && (s.Name != "replicaof" || !v.ClusterEnabled) {
+			file.Replace(s.Names(), s.directives(s.text(v), len(file.Included(s.Names()...)) > 0)...)
 		}
 	}
 }

@@ -16,6 +16,7 @@ type Setting struct {
 
 	initial string // The default, as it would be written in a file.
 	access  access
+	hidden  bool // The value is never shown.
 	kind    kind
 	doc     string
 }
@@ -47,7 +48,15 @@ type group struct {
 }
 
 // Value returns the setting's value in v, as CONFIG GET shows it.
-func (s *Setting) Value(v *Values) string { return s.kind.get(s, v) }
+func (s *Setting) Value(v *Values) string {
+	text := s.text(v)
+	if s.hidden && text != "" {
+		return "(redacted)" // Too short to be a secret, so a tool cannot set it by copying.
+	}
+	return text
+}
+
+func (s *Setting) text(v *Values) string { return s.kind.get(s, v) }
 
 // Names returns the setting's name followed by its aliases.
 func (s *Setting) Names() []string { return append([]string{s.Name}, s.Aliases...) }

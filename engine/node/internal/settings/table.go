@@ -314,5 +314,6 @@ var effective = []group{
 			doc:  "The port to give clients, if not the one that nodes are told.",
 		},
 	}},
+	joining,
 	failover,
 }

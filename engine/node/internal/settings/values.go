@@ -37,6 +37,7 @@ type Values struct {
 	AppendOnlyFile
 	Replication
 	Transports
+	Joining
 	Failover
 	Operating
 	Scripting

@@ -15,6 +15,7 @@ import (
 // Commands is the family.
 var Commands = clusterOnly([]command.Spec{
 	{Name: "cluster|meet", Run: meet},
+	{Name: "cluster|handshakes", Run: handshakes, WhileLoading: true},
 	{Name: "cluster|forget", Run: forget},
 	{Name: "cluster|reset", Run: reset, Scope: command.WholeStore},
 	{Name: "cluster|failover", Run: failover},
