@@ -19,7 +19,7 @@ const (
 	CauseOtherName         Cause = "other-name"
 	CauseNoDialBack        Cause = "no-dial-back"
 	CauseCallerUnreachable Cause = "caller-unreachable"
-	CauseForgotten Cause = "forgotten"
+	CauseForgotten         Cause = "forgotten"
 	CauseWithdrawn         Cause = "withdrawn"
 )
 

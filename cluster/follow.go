@@ -32,6 +32,19 @@ func (s *State) Follow(now time.Time, id bus.ID, holdsKeys bool) error {
 	return nil
 }
 
+// Detach makes a replica a primary without slots, in a shard of its own. It reports whether this node
+// was one, or a stray, in which case its keys are to be dropped.
+func (s *State) Detach(now time.Time) bool {
+	s.now = now
+	if !s.holdsCopy() {
+		return false
+	}
+	s.becomeEmptyPrimary()
+	s.myself.Shard, s.stray, s.migrations = s.newID(), false, migrations{}
+	s.announce(0)
+	return true
+}
+
 // follow makes this node, which claims no slots, a replica of p.
 func (s *State) follow(p *peer) {
 	me := s.myself

@@ -130,7 +130,7 @@ func (s *State) becomeEmptyPrimary() {
 func (s *State) Reset(now time.Time, hard bool) {
 	s.now = now
 	me := s.myself
-	if hard || !me.IsPrimary() || s.stray {
+	if hard || s.holdsCopy() {
 		me.Shard = s.newID()
 	}
 	s.isolate(nil)

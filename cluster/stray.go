@@ -6,9 +6,11 @@ package cluster
 // strayVar marks a stray in nodes.conf.
 const strayVar = "kithStray"
 
-// Stray reports whether this node was a replica until it or its primary was forgotten. It is a
-// primary without slots, but a command may drop its keys as it would a replica's.
-func (v *View) Stray() bool { return v.stray }
+// HoldsCopy reports whether this node's keys are only a copy, which a command may drop: it is a
+// replica, or was one until it or its primary was forgotten.
+func (v *View) HoldsCopy() bool { return v.stray || !v.Myself().IsPrimary() }
+
+func (s *State) holdsCopy() bool { return s.stray || !s.myself.IsPrimary() }
 
 func (s *State) becomeStray() {
 	s.becomeEmptyPrimary()

@@ -51,6 +51,7 @@ type Member struct {
 	links     map[cluster.LinkID]*busLink
 	examining map[string]bool // By address.
 	alarm     *reactor.Timer
+	watchdog  *watchdog
 	gathered  []byte         // Frames for one link, to be sent in one write.
 	waiting   []chan<- error // Callers of Save, whose save has not begun.
 }
@@ -79,6 +80,9 @@ type MemberSettings struct {
 	// MaxLinkBacklogBytes is how much unsent output a link may have before it is closed. Zero
 	// means 256 MiB.
 	MaxLinkBacklogBytes int
+	// StuckLimit is how long one of the server's loops may be held up, other than by loading, before
+	// the member stops answering, so that it is replaced. Zero means for ever.
+	StuckLimit time.Duration
 	// TLSConfig, unless nil, secures the links that the member dials and those that it accepts. A
 	// new one applies to later links, but a member cannot change between having one and having none.
 	// Config.TLS must say the same.
@@ -148,6 +152,7 @@ func (m *Member) load(saved []byte) (err error) {
 
 func (m *Member) start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger) {
 	m.log, m.alarm = log, loop.NewTimer(m.flush)
+	m.watchdog = newWatchdog(m, loop, r.Loops())
 	ready := make(chan struct{})
 	loop.Post(func() {
 		m.loop.Store(loop)

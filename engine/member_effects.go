@@ -20,9 +20,16 @@ func (m *Member) flush() {
 }
 
 func (m *Member) refreshProgress() {
+	p := m.reportedProgress()
+	p.Stuck = m.watchdog.isStuck(m.settings.Load().StuckLimit) || p.Stuck
+	m.state.SetProgress(p)
+}
+
+func (m *Member) reportedProgress() cluster.Progress {
 	if progress := m.progress.Load(); progress != nil {
-		m.state.SetProgress((*progress)())
+		return (*progress)()
 	}
+	return cluster.Progress{}
 }
 
 func (m *Member) carryOut() {

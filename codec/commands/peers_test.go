@@ -16,6 +16,9 @@ import (
 // takeMoreSinceRedis7 are the commands whose arity has been relaxed since Redis 7.0.
 var takeMoreSinceRedis7 = []string{"zrank", "zrevrank", "command|getkeys", "command|getkeysandflags"}
 
+// takesMoreInValkey9 is the one command whose arguments are not those of Redis 8.
+const takesMoreInValkey9 = "cluster|replicate"
+
 func TestTableAgreesWithPeers(t *testing.T) {
 	for _, peer := range testbed.Peers() {
 		t.Run(string(peer), func(t *testing.T) {
@@ -33,7 +36,9 @@ func TestTableAgreesWithPeers(t *testing.T) {
 				}
 				checkRouting(t, c, info.Elems)
 				checkKeys(t, c, conn, peer)
-				if peer == testbed.Redis8 {
+				if c.Name == takesMoreInValkey9 {
+					same(t, c, "the arity is the peer's", int64(c.Arity) == info.Elems[1].Int, peer == testbed.Valkey9)
+				} else if peer == testbed.Redis8 {
 					checkDescription(t, c, info.Elems, conn.Do("COMMAND", "DOCS", c.Name).Elems[1])
 				}
 			}

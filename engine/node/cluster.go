@@ -63,6 +63,7 @@ func memberSettings(v *settings.Values) engine.MemberSettings {
 		OldSecret:           oldSecret,
 		TLSConfig:           v.ClusterTLS(),
 		MaxLinkBacklogBytes: v.ClusterLinkSendbufLimit,
+		StuckLimit:          v.StuckLimit(),
 		Config: cluster.Config{
 			NodeTimeout:         v.ClusterNodeTimeout,
 			BanTime:             v.ClusterBlacklistTTL,

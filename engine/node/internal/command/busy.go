@@ -2,6 +2,7 @@ package command
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/kithdb/kith/codec/commands"
@@ -17,6 +18,8 @@ const errAbandoned Error = "ERR The node is stopping"
 type busy struct {
 	// script changes only while the whole store is locked.
 	script *Script
+	// started is when it did, for those who cannot lock anything.
+	started atomic.Pointer[time.Time]
 
 	mu sync.Mutex
 	// chores are what loops have left to be done when it ends. There are at most a few for each connection.
@@ -35,6 +38,7 @@ func (s *Script) Watch() error {
 	case s.pauseAt.IsZero() && now.Sub(s.Started) >= threshold:
 		c.Server.Log.Warn("a script is slow, and other clients are refused until it ends or is killed", "script", s.Name, "client", c.Client.addr)
 		c.Server.busy.script, s.pauseAt = s, now
+		c.Server.busy.started.Store(new(s.Started))
 		c.Store.Reserve()
 	}
 	if !s.pauseAt.IsZero() && !now.Before(s.pauseAt) {
@@ -57,6 +61,18 @@ func (s *Script) endBusy() {
 		chore(c)
 	}
 	s.pauseAt, b.script, b.chores = time.Time{}, nil, nil
+	b.started.Store(nil)
+	if member := c.Server.Engine.Member; member != nil {
+		member.Nudge()
+	}
+}
+
+// BusyFor returns for how long a script that keeps the node busy has run, or zero. Any goroutine may call it.
+func (s *Server) BusyFor() time.Duration {
+	if started := s.busy.started.Load(); started != nil {
+		return time.Since(*started)
+	}
+	return 0
 }
 
 // abandon keeps half of a script from being seen, replicated or saved by a node that is stopping.

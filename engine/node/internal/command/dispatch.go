@@ -137,7 +137,13 @@ func (c *Call) dispatch(s *step) error {
 	if !queued {
 		c.lock(scope, c.slotsOf(s.keys))
 	}
-	err := c.admit(s, full, queued)
+	var err error
+	if scope == WholeStore && !queued { // Rights may have changed while it waited.
+		err = c.authorize(s)
+	}
+	if err == nil {
+		err = c.admit(s, full, queued)
+	}
 	switch {
 	case err != nil:
 	case queued:

@@ -72,7 +72,11 @@ func (c *Call) replay(s *step) error {
 	}
 	c.lock(c.Client.scopeOf(s), c.slotsOf(s.keys))
 	defer c.Store.Unlock()
-	return c.run(s)
+	t := c.Client.transaction
+	if err := c.run(s); err != nil || t == nil {
+		return err
+	}
+	return t.failure
 }
 
 // Replaying reports whether the command comes from a Replayer. Its Client then has no Conn.

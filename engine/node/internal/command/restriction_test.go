@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"errors"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/node/internal/acl"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
 	"github.com/kithdb/kith/tools/testbed"
@@ -30,6 +32,14 @@ func TestRestrictionsRefuseByFlags(t *testing.T) {
 // demoteDuringWait sends a request, and makes the node a replica while that waits for the whole store.
 func demoteDuringWait(t *testing.T, s *commandtest.Server, request ...string) {
 	t.Helper()
+	duringWait(t, s, request, func() {
+		s.Server.Impose(command.Following, "")
+		s.Server.Impose(command.ReadOnly, "READONLY no")
+	})
+}
+
+func duringWait(t *testing.T, s *commandtest.Server, request []string, happen func()) {
+	t.Helper()
 	_, err := s.Server.NewReplayer(0).Replay([]resp.Request{{[]byte("PING")}}, func(int) { // This holds a gate.
 		s.Send(request...)
 		stacks := make([]byte, 1<<20)
@@ -39,8 +49,7 @@ func demoteDuringWait(t *testing.T, s *commandtest.Server, request ...string) {
 			}
 			return nil
 		})
-		s.Server.Impose(command.Following, "")
-		s.Server.Impose(command.ReadOnly, "READONLY no")
+		happen()
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -53,6 +62,20 @@ func TestTransactionIsAdmittedOnceItHasTheWholeStore(t *testing.T) {
 	demoteDuringWait(t, s, "EXEC")
 	wantReceive(t, s.Conn, "-EXECABORT Transaction discarded because of: READONLY no")
 	s.WantEffects()
+}
+
+func TestARightThatIsRevokedDuringTheWaitForTheWholeStore(t *testing.T) {
+	for _, request := range [][]string{{"FLUSHALL"}, {"EVAL", "return 1", "0"}} {
+		s := commandtest.Start(t)
+		s.Want("+OK", "SET", "k", "v")
+		duringWait(t, s, request, func() {
+			if err := s.Server.Users.SetUser("default", []string{"-flushall", "-eval"}, acl.Defaults{}); err != nil {
+				t.Error(err)
+			}
+		})
+		wantReceive(t, s.Conn, "-NOPERM User default has no permissions to run the '"+strings.ToLower(request[0])+"' command")
+		s.Want(":1", "DBSIZE")
+	}
 }
 
 func TestScriptExpiresNothingOnANodeDemotedWhileItWaited(t *testing.T) {

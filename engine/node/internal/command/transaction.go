@@ -24,6 +24,8 @@ type transaction struct {
 	bytes      int
 	// doomed says that one was refused, so that none may run.
 	doomed bool
+	// failure is the first error of a replayed one, whose reply nobody reads.
+	failure error
 }
 
 const permissions = commands.Loading | commands.Stale

@@ -73,6 +73,10 @@ func (c *coordinator) progress() cluster.Progress {
 	if o := c.origin.Load(); o != nil {
 		p.Empty, p.Durable, p.Loading = o.empty, o.durable, c.server.Restricted(command.Loading)
 	}
+	// A busy script leaves the loops free to answer BUSY, so the member cannot see that it holds them up.
+	if limit := c.server.Settings.Load().StuckLimit(); limit > 0 && !p.Loading {
+		p.Stuck = c.server.BusyFor() >= limit
+	}
 	links, view := c.links.Load(), c.member.View()
 	p.Feeding = links.Feeding
 	if primary := view.Node(view.Myself().Primary); primary != nil && links.Source == c.replication.EndpointOf(primary) {

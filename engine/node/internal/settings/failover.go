@@ -13,6 +13,7 @@ type Failover struct {
 	ClusterManualFailoverTimeout time.Duration
 	ClusterAllowReplicaMigration bool
 	ClusterMigrationBarrier      int
+	ClusterStuckTimeout          time.Duration
 }
 
 // FastFailover is a value of cluster-fast-failover.
@@ -33,6 +34,12 @@ var failover = group{"Failover", []Setting{
 			"That loses the writes that had not reached the replica, even if a quick restart would have had them on disk, " +
 			"so `auto` means yes except under `appendfsync always`. A firewall that rejects connections looks like a dead " +
 			"process, so this primary also stops serving as soon as a majority refuses its own.",
+	},
+	{
+		Name: "cluster-stuck-timeout", initial: "300000",
+		kind: field(duration(time.Millisecond, 0), func(v *Values) *time.Duration { return &v.ClusterStuckTimeout }),
+		doc: "Milliseconds for which a command or script may hold this node up before it stops answering the others, so that " +
+			"it is replaced. It counts as at least `cluster-node-timeout`. With 0 a busy node never fails.",
 	},
 	{
 		Name: "cluster-replica-no-failover", Aliases: []string{"cluster-slave-no-failover"}, initial: "no",
@@ -68,6 +75,14 @@ func (v *Values) SyncsEveryWrite() bool { return v.AppendOnly && v.AppendFsync =
 // FailsOverFast resolves cluster-fast-failover.
 func (v *Values) FailsOverFast() bool {
 	return v.ClusterFastFailover == FastFailoverYes || v.ClusterFastFailover == FastFailoverAuto && !v.SyncsEveryWrite()
+}
+
+// StuckLimit resolves cluster-stuck-timeout. Zero means no limit.
+func (v *Values) StuckLimit() time.Duration {
+	if v.ClusterStuckTimeout == 0 {
+		return 0
+	}
+	return max(v.ClusterStuckTimeout, v.ClusterNodeTimeout)
 }
 
 // ReplicaValidity returns for how long a replica that is out of step may stand, or zero for no limit.

@@ -246,7 +246,7 @@ var effective = []group{
 		{
 			Name: "cluster-blacklist-ttl", initial: "60",
 			kind: field(duration(time.Second, 0), func(v *Values) *time.Duration { return &v.ClusterBlacklistTTL }),
-			doc:  "How long gossip cannot bring back a node after CLUSTER FORGET.",
+			doc:  "Seconds for which Redis and Valkey nodes are asked to ignore gossip about a forgotten node. Kith nodes remember it for good.",
 		},
 		{
 			Name: "cluster-require-full-coverage", initial: "yes",

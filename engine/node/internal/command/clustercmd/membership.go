@@ -27,7 +27,7 @@ func reset(c *command.Call) error {
 	if len(c.Args) == 3 && !hard && !command.Is(c.Args[2], "soft") {
 		return command.ErrSyntax
 	}
-	if !memberOf(c).View().Myself().IsPrimary() {
+	if memberOf(c).View().HoldsCopy() {
 		return resetReplica(c, hard)
 	}
 	if hasKeys(c) {

@@ -11,6 +11,12 @@ import (
 
 // replicate changes only the node's place in the cluster. Package repl follows from the view.
 func replicate(c *command.Call) error {
+	if len(c.Args) == 4 && command.Is(c.Args[2], "no") && command.Is(c.Args[3], "one") {
+		return dropCopy(c, "REPLICATE NO ONE", func(now time.Time, state *cluster.State) bool { return state.Detach(now) })
+	}
+	if len(c.Args) > 3 {
+		return c.WrongArity()
+	}
 	id, holdsKeys := nodeArgument(c), hasKeys(c)
 	return change(c, func(now time.Time, state *cluster.State) error { return state.Follow(now, id, holdsKeys) })
 }
@@ -46,24 +52,35 @@ func readFromReplica(allowed bool) command.Handler {
 	}
 }
 
-// resetReplica also drops the data, which was its primary's. That must wait until the link has stopped.
 func resetReplica(c *command.Call, hard bool) error {
+	return dropCopy(c, "RESET of a replica", func(now time.Time, state *cluster.State) bool {
+		state.Reset(now, hard)
+		return true
+	})
+}
+
+// dropCopy has part take the node away from its primary, and if it did, drops the data. That must wait
+// until the link has stopped.
+func dropCopy(c *command.Call, what string, part func(time.Time, *cluster.State) bool) error {
 	if c.InTransaction() {
-		return command.Error("ERR CLUSTER RESET of a replica is not allowed inside a transaction")
+		return command.Errorf("CLUSTER %s is not allowed inside a transaction", what)
 	}
 	server, member := c.Server, memberOf(c)
 	return c.Later(func(reply *resp.Writer) error {
+		parted := false
 		if err := member.Do(func(now time.Time, state *cluster.State) error {
-			state.Reset(now, hard)
+			parted = part(now, state)
 			return nil
 		}); err != nil {
 			return err
 		}
-		server.AwaitLifted(server.Context(), command.Following)
-		server.Exclusively(func(c *command.Call) {
-			c.Flush(0, true)
-			c.Effect("FLUSHALL")
-		})
+		if parted {
+			server.AwaitLifted(server.Context(), command.Following)
+			server.Exclusively(func(c *command.Call) {
+				c.Flush(0, true)
+				c.Effect("FLUSHALL")
+			})
+		}
 		reply.OK()
 		return member.Save()
 	})

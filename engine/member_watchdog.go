@@ -1,0 +1,84 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/kithdb/kith/engine/internal/reactor"
+)
+
+// probesPerLimit is how often, within [MemberSettings.StuckLimit], the loops are looked at.
+const probesPerLimit = 8
+
+// A watchdog finds loops that no longer get to their mailboxes. An idle loop answers its probe at
+// once, and a working one between two reads, so requests pay nothing for it. It belongs to the bus loop.
+type watchdog struct {
+	member *Member
+	timer  *reactor.Timer
+	limit  time.Duration
+	probes []probe
+}
+
+type probe struct {
+	loop       *reactor.Loop
+	unanswered bool
+	// waited adds up the watchdog's intervals, and not the clock, which also runs while the whole
+	// process is frozen.
+	waited time.Duration
+}
+
+func newWatchdog(m *Member, busLoop *reactor.Loop, loops []*reactor.Loop) *watchdog {
+	w := &watchdog{member: m}
+	w.timer = busLoop.NewTimer(w.look)
+	for _, l := range loops {
+		if l != busLoop {
+			w.probes = append(w.probes, probe{loop: l})
+		}
+	}
+	return w
+}
+
+// isStuck reports whether any loop has been stuck for the limit, and takes up a new limit.
+func (w *watchdog) isStuck(limit time.Duration) bool {
+	if limit != w.limit {
+		w.limit = limit
+		w.schedule()
+	}
+	for i := range w.probes {
+		if limit > 0 && w.probes[i].waited >= limit {
+			return true
+		}
+	}
+	return false
+}
+
+func (w *watchdog) interval() time.Duration { return (w.limit + probesPerLimit - 1) / probesPerLimit }
+
+func (w *watchdog) schedule() {
+	if w.limit > 0 {
+		w.timer.Reset(w.interval())
+	} else {
+		w.timer.Stop()
+	}
+}
+
+func (w *watchdog) look() {
+	m := w.member
+	loading := m.reportedProgress().Loading // That takes as long as there is data.
+	for i := range w.probes {
+		switch p := &w.probes[i]; {
+		case !p.unanswered:
+			p.unanswered = p.loop.Post(func() { m.loop.Load().Post(func() { w.answered(p) }) })
+		case !loading:
+			p.waited += w.interval()
+		}
+	}
+	w.schedule()
+	m.flush()
+}
+
+func (w *watchdog) answered(p *probe) {
+	waited := p.waited
+	if p.unanswered, p.waited = false, 0; waited > 0 {
+		w.member.flush()
+	}
+}

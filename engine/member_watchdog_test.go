@@ -1,0 +1,73 @@
+package engine
+
+import (
+	"log/slog"
+	"testing"
+	"time"
+
+	"github.com/kithdb/kith/cluster"
+)
+
+// The test plays the watchdog's timer, whose limit is too long for it to fire by itself.
+func TestTheWatchdogCountsOnlyLoopsThatAreHeldUp(t *testing.T) {
+	m := serveLoneMember(t, time.Hour)
+	onBus := func(f func()) cluster.Health {
+		t.Helper()
+		if err := m.Do(func(time.Time, *cluster.State) error { f(); return nil }); err != nil {
+			t.Fatal(err)
+		}
+		return m.View().Health()
+	}
+	var p *probe
+	onBus(func() { p = &m.watchdog.probes[0] })
+	drain := func() {
+		done := make(chan struct{})
+		p.loop.Post(func() { close(done) })
+		<-done
+	}
+	want := func(what string, looks int, between func(), stuck bool) {
+		t.Helper()
+		for range looks {
+			onBus(m.watchdog.look)
+			between()
+		}
+		if health := onBus(func() {}); health == cluster.Stuck != stuck {
+			t.Fatalf("%s: the node is %v", what, health)
+		}
+	}
+
+	want("idle", 3*probesPerLimit, drain, false)
+
+	release := make(chan struct{})
+	p.loop.Post(func() {
+		select {
+		case <-release:
+		case <-t.Context().Done():
+		}
+	})
+	m.TrackProgress(func() cluster.Progress { return cluster.Progress{Loading: true} })
+	want("loading", 3*probesPerLimit, func() {}, false)
+	m.TrackProgress(func() cluster.Progress { return cluster.Progress{} })
+	want("just within the limit", probesPerLimit-1, func() {}, false)
+	want("at the limit", 1, func() {}, true)
+
+	close(release)
+	drain()
+	want("released", 0, nil, false)
+}
+
+func serveLoneMember(t *testing.T, limit time.Duration) *Member {
+	t.Helper()
+	m, err := OpenMember(MemberConfig{File: t.TempDir() + "/nodes.conf"}, MemberSettings{
+		StuckLimit: limit, Config: cluster.Config{NodeTimeout: time.Minute, Address: cluster.Address{Port: 1, BusPort: 2}},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	stopped := make(chan error)
+	go func() {
+		stopped <- (&Server{Loops: 1, Member: m, Logger: slog.New(slog.DiscardHandler)}).Serve(t.Context())
+	}()
+	t.Cleanup(func() { <-stopped })
+	return m
+}
