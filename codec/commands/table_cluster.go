@@ -154,7 +154,7 @@ var clusterSubcommands = []*Command{
 		Name: "cluster|replicate", Arity: -3, Since: "3.0.0", Flags: Admin | Stale | NoAsyncLoading,
 		Summary:    "Makes this node follow a primary, or makes a replica an empty primary.",
 		Complexity: "O(1)",
-		Syntax:     "(node-id | NO ONE)",
+		Syntax:     "args(node-id|no-one(NO ONE))",
 	},
 	{
 		Name: "cluster|reset", Arity: -2, Since: "3.0.0", Flags: Admin | NoScript | Stale,
