@@ -88,7 +88,7 @@ var causes = map[Cause]struct {
 	},
 	CauseForgotten: {
 		reason: "one of the two nodes was forgotten",
-		remedy: "send CLUSTER MEET to readmit it",
+		remedy: "to readmit it, send CLUSTER MEET to a Kith node of the cluster",
 	},
 	CauseWithdrawn: {
 		reason: "the node was removed before it had joined",

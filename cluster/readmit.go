@@ -16,7 +16,7 @@ import (
 //	A → B  MEET   "A is readmitted". The handshake goes on as usual.
 
 // turnsAway reports whether a stranger's PING or MEET must not lead to its joining.
-func (s *State) turnsAway(l *link, f *bus.Frame) bool {
+func (s *State) turnsAway(l *link, f *bus.Frame, from Address) bool {
 	sender, first := f.Header.Sender, l.applicant.IsZero()
 	l.applicant = sender
 	if !s.register.isForgotten(sender) && !s.Forgotten() {
@@ -32,7 +32,11 @@ func (s *State) turnsAway(l *link, f *bus.Frame) bool {
 	case first && opensHandshake(f) && (!s.register.isForgotten(sender) || looksReset(f)):
 		s.readmit(sender)
 	default:
-		s.warnOfCaller(sender, l)
+		if s.warnOfCaller(sender, l); f.Type == bus.Meet {
+			a := s.newAttempt(ByCaller, "", from.bus())
+			a.Node = sender
+			s.fail(a, CauseForgotten)
+		}
 		return true
 	}
 	barred := s.register.isForgotten(sender) || s.Forgotten()

@@ -126,7 +126,7 @@ func (s *State) recognise(l *link, f *bus.Frame) *peer {
 		return nil
 	}
 	l.caller, l.heardAt = h.Sender, s.now
-	if s.turnsAway(l, f) {
+	if s.turnsAway(l, f, from) {
 		return nil
 	}
 	if p := s.invitedCaller(h, from); p != nil {

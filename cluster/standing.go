@@ -25,8 +25,9 @@ type Progress struct {
 	Empty, Durable bool
 	// Stopping says that the node is shutting down, and should take over from nobody.
 	Stopping bool
-	// Stuck says that commands have not run for so long that the node had better be replaced.
-	Stuck bool
+	// HeldUp says that commands are waiting for a slow one, and Stuck that they have waited for so
+	// long that the node had better be replaced.
+	HeldUp, Stuck bool
 }
 
 // SetProgress reports the state of the data. Call it whenever that changes, or, for the offset,
@@ -39,6 +40,8 @@ type standing struct {
 	// when it last was.
 	hasCopy bool
 	freshAt time.Time
+	// heardAt is when its primary had last been heard from, as of the previous review.
+	heardAt time.Time
 	// foreign says that its data is still that of another shard.
 	foreign bool
 	// replaceableUntil is for how long voters may believe a primary's [bus.Replaceable].
@@ -66,6 +69,9 @@ func (s *State) reviewStanding() {
 		signals = bus.Replaceable
 		s.standing.replaceableUntil = s.now.Add(s.cfg.NodeTimeout)
 	}
+	if s.progress.HeldUp {
+		signals |= bus.HeldUp
+	}
 	if signals |= s.mandate.signals(); signals != me.signals {
 		if signals&^me.signals&bus.Replaceable != 0 {
 			s.logf(slog.LevelInfo, "a replica is ready to take over the moment that this node dies")
@@ -83,7 +89,12 @@ func (s *State) replicaSignals(primary *peer) (signals bus.Signals) {
 		// A link that is up may be dead. The bus finds that out much sooner.
 		st.hasCopy, st.foreign, st.freshAt = true, false, later(st.freshAt, primary.heardAt)
 		signals |= bus.InStep
+	} else if primary.signals&bus.HeldUp != 0 && primary.heardAt.After(st.heardAt) {
+		// The link has timed out, but no writes are being missed. If the copy aged meanwhile, it
+		// would be too old by the time that the primary counts as stuck.
+		st.freshAt = st.freshAt.Add(min(primary.heardAt.Sub(st.heardAt), s.cfg.NodeTimeout))
 	}
+	st.heardAt = primary.heardAt
 	if st.hasCopy {
 		signals |= bus.HasCopy
 	}

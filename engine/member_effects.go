@@ -21,7 +21,7 @@ func (m *Member) flush() {
 
 func (m *Member) refreshProgress() {
 	p := m.reportedProgress()
-	p.Stuck = m.watchdog.isStuck(m.settings.Load().StuckLimit) || p.Stuck
+	m.watchdog.amend(&p)
 	m.state.SetProgress(p)
 }
 

@@ -3,19 +3,21 @@ package engine
 import (
 	"time"
 
+	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
-// probesPerLimit is how often, within [MemberSettings.StuckLimit], the loops are looked at.
+// probesPerLimit is how often, within [MemberSettings.StuckLimit], the loops are looked at. They
+// are also looked at in each node timeout, so that replicas soon learn why they are not being fed.
 const probesPerLimit = 8
 
 // A watchdog finds loops that no longer get to their mailboxes. An idle loop answers its probe at
 // once, and a working one between two reads, so requests pay nothing for it. It belongs to the bus loop.
 type watchdog struct {
-	member *Member
-	timer  *reactor.Timer
-	limit  time.Duration
-	probes []probe
+	member   *Member
+	timer    *reactor.Timer
+	interval time.Duration // Zero while there is no limit.
+	probes   []probe
 }
 
 type probe struct {
@@ -37,25 +39,24 @@ func newWatchdog(m *Member, busLoop *reactor.Loop, loops []*reactor.Loop) *watch
 	return w
 }
 
-// isStuck reports whether any loop has been stuck for the limit, and takes up a new limit.
-func (w *watchdog) isStuck(limit time.Duration) bool {
-	if limit != w.limit {
-		w.limit = limit
+// amend adds to p what the probes have found, and takes up new settings.
+func (w *watchdog) amend(p *cluster.Progress) {
+	settings := w.member.settings.Load()
+	limit := settings.StuckLimit
+	if interval := min((limit+probesPerLimit-1)/probesPerLimit, settings.NodeTimeout); interval != w.interval {
+		w.interval = interval
 		w.schedule()
 	}
 	for i := range w.probes {
-		if limit > 0 && w.probes[i].waited >= limit {
-			return true
+		if waited := w.probes[i].waited; limit > 0 && waited > 0 {
+			p.HeldUp, p.Stuck = true, p.Stuck || waited >= limit
 		}
 	}
-	return false
 }
 
-func (w *watchdog) interval() time.Duration { return (w.limit + probesPerLimit - 1) / probesPerLimit }
-
 func (w *watchdog) schedule() {
-	if w.limit > 0 {
-		w.timer.Reset(w.interval())
+	if w.interval > 0 {
+		w.timer.Reset(w.interval)
 	} else {
 		w.timer.Stop()
 	}
@@ -69,7 +70,7 @@ func (w *watchdog) look() {
 		case !p.unanswered:
 			p.unanswered = p.loop.Post(func() { m.loop.Load().Post(func() { w.answered(p) }) })
 		case !loading:
-			p.waited += w.interval()
+			p.waited += w.interval
 		}
 	}
 	w.schedule()

@@ -59,7 +59,7 @@ func TestTheWatchdogCountsOnlyLoopsThatAreHeldUp(t *testing.T) {
 func serveLoneMember(t *testing.T, limit time.Duration) *Member {
 	t.Helper()
 	m, err := OpenMember(MemberConfig{File: t.TempDir() + "/nodes.conf"}, MemberSettings{
-		StuckLimit: limit, Config: cluster.Config{NodeTimeout: time.Minute, Address: cluster.Address{Port: 1, BusPort: 2}},
+		StuckLimit: limit, Config: cluster.Config{NodeTimeout: limit, Address: cluster.Address{Port: 1, BusPort: 2}},
 	})
 	if err != nil {
 		t.Fatal(err)

@@ -107,7 +107,7 @@ func (s *Sim) randomFault(a, b string) string {
 	case 17:
 		return "lag " + a + " " + pick(s, "on", "off")
 	case 18:
-		return "stuck " + a + " " + pick(s, "on", "on", "off")
+		return pick(s, "stuck ", "stuck ", "busy ") + a + " " + pick(s, "on", "on", "off")
 	}
 	return "disk " + a + " " + string(pick(s, fine, slow, broken, flaky))
 }

@@ -12,6 +12,8 @@ func TestChaos(t *testing.T) { testHistories(t, *histories, (*Sim).Chaos) }
 
 func TestChurn(t *testing.T) { testHistories(t, *histories/4, (*Sim).Churn) }
 
+func TestRoaming(t *testing.T) { testHistories(t, *histories/4, (*Sim).Roaming) }
+
 func testHistories(t *testing.T, n uint64, history func(*Sim) (string, error)) {
 	forSeeds(t, n, func(s *Sim) {
 		s.verbose = *onlySeed != 0

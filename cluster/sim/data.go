@@ -41,6 +41,7 @@ type data struct {
 
 	paused   uint64
 	stopping bool
+	busy     bool // With a command that holds up all others, and the replicas' links.
 	stuck    bool
 	// A careless node reports a pause without making one, and a boastful one that it has lost
 	// nothing. They are for showing that the checks can fail.
@@ -52,7 +53,7 @@ func (n *node) progress() cluster.Progress {
 	n.feed()
 	p := cluster.Progress{
 		Offset: d.log.offset(), Feeding: d.feeding, Pause: d.paused,
-		Empty: d.empty, Durable: d.boastful, Stopping: d.stopping, Stuck: d.stuck,
+		Empty: d.empty, Durable: d.boastful, Stopping: d.stopping, HeldUp: d.busy, Stuck: d.stuck,
 	}
 	if d.source != nil && d.source.view != nil {
 		p.Source = d.source.view.Myself().ID
@@ -65,7 +66,7 @@ func (n *node) isPrimary() bool { return n.view != nil && n.view.Myself().IsPrim
 // acceptsWrites reports whether a client can write to any of the node's slots.
 func (n *node) acceptsWrites() bool {
 	return n.view != nil && !n.frozen && n.view.Health() == cluster.Up && n.view.Myself().Slots > 0 &&
-		(n.data.paused == 0 || n.data.careless) && !n.data.stopping
+		(n.data.paused == 0 || n.data.careless) && !n.data.stopping && !n.data.busy
 }
 
 func (n *node) write() { n.data.log = &write{n.data.log, n.data.log.offset() + 1, n.sim.now} }
@@ -76,6 +77,7 @@ func (n *node) serveClients() {
 		n.write()
 	}
 	switch handover := n.view.Handover(); {
+	case n.data.busy:
 	case n.data.stopping && handover.To.IsZero():
 		n.dump = n.data.log
 		n.crash()
@@ -123,7 +125,7 @@ func (s *Sim) relink() {
 		}
 		d, primary := &n.data, s.primaryOf(n)
 		before := d.source
-		if primary != d.source || primary != nil && (primary.state != d.sourceLife || !primary.isPrimary()) {
+		if primary != d.source || primary != nil && (primary.state != d.sourceLife || !primary.isPrimary() || primary.data.busy) {
 			d.source = nil
 		}
 		if d.source == nil && primary != nil && n.canSync(primary) {
@@ -157,7 +159,7 @@ func (s *Sim) primaryOf(n *node) *node {
 func (n *node) canSync(primary *node) bool {
 	there, back := route{n, primary}.path(), route{primary, n}.path()
 	return !n.data.lagging && !there.cut && !there.rejected && !back.cut &&
-		!primary.frozen && primary.isPrimary() && primary.view.Health() != cluster.Recovering
+		!primary.frozen && !primary.data.busy && primary.isPrimary() && primary.view.Health() != cluster.Recovering
 }
 
 // stop is SIGTERM: a primary offers its slots to a replica that is in step, and then exits.

@@ -41,7 +41,7 @@ import (
 //	setslot a 5 node b  CLUSTER SETSLOT on a; likewise migrating b, importing b and stable
 //	bump a              CLUSTER BUMPEPOCH
 //	reset a [hard]      CLUSTER RESET
-//	set a validity 5s   CONFIG SET; likewise no-failover, fast-failover and migration, to yes or no; name; hostname
+//	set a validity 5s   CONFIG SET; likewise no-failover, fast-failover and migration, to yes or no; name; hostname; bus-port
 //	publish a news hi   PUBLISH
 //	write a 3           so many writes
 //	save a              SAVE: what a restart will find
@@ -57,6 +57,7 @@ import (
 //	disk a broken       make saves broken, flaky, slow, lying or fine
 //	drift a -5%         make its clock slow or fast
 //	lag a on|off        stall its replication
+//	busy a on|off       have one command hold up all others
 //	stuck a on|off      have its commands stuck beyond the limit
 //
 //	cut a b             hold back the packets from a to b

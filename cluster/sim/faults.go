@@ -43,6 +43,9 @@ func (n *node) fault(verb string, args []string) error {
 		}
 		n.clock.setDrift(s.now, percent/100)
 		n.handle(nil)
+	case verb == "busy" && (arg == "on" || arg == "off"):
+		n.data.busy = arg == "on"
+		n.handle(nil)
 	case verb == "stuck" && (arg == "on" || arg == "off"):
 		n.data.stuck = arg == "on"
 		n.handle(nil)

@@ -125,7 +125,7 @@ func (n *node) dial(d cluster.Dial) {
 	// TCP's three-way handshake: the caller is connected before the callee accepts.
 	s.transmit(&caller.out, func() {
 		listening := callee.node.state
-		refused := listening == nil || caller.out.path().rejected
+		refused := listening == nil || address.Port() != busPort || caller.out.path().rejected
 		s.transmit(&callee.out, func() {
 			if refused {
 				caller.report(func(now time.Time) {

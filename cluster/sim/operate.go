@@ -101,6 +101,8 @@ func (n *node) configure(now time.Time, name, value string) (err error) {
 		c.ClusterName = value
 	case "hostname":
 		c.Hostname = value
+	case "bus-port":
+		_, err = fmt.Sscan(value, &c.BusPort)
 	case "validity":
 		c.ReplicaValidity, err = time.ParseDuration(value)
 	default:

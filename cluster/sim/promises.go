@@ -80,7 +80,7 @@ func (s *Sim) settle() error {
 func (s *Sim) settleOn(disagreement func() error) error {
 	s.heal()
 	for _, n := range s.nodes {
-		n.diskState, n.fuse, n.data.lagging, n.data.stuck = fine, 0, false, false
+		n.diskState, n.fuse, n.data.lagging, n.data.busy, n.data.stuck = fine, 0, false, false, false
 	}
 	for _, n := range s.nodes {
 		n.thaw()

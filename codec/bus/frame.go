@@ -157,4 +157,5 @@ const (
 	Lapsed                          // One that has been so for too long to count toward majorities.
 	Recognised                      // The sender's nodes.conf lists the receiver as an owner of slots.
 	Ordered                         // A Meet that an operator asked for, as opposed to one sent to a seed.
+	HeldUp                          // A node whose commands wait for a slow one, and which may feed no replica meanwhile.
 )

@@ -72,6 +72,7 @@ func deliberateDifferences() []difference {
 		known("MIGRATE is refused inside a transaction or a script, because a slow target would stall other clients there. Elsewhere it holds up only writes to its keys, and waits for a replica of the target; see [resharding](resharding.md)."),
 		known("A primary keeps the keys that are left in a migrating slot when another takes it over, because `--cluster fix` can do that before it moves them. Redis deletes them."),
 		known("A node that has become a replica answers OK to CLUSTER SETSLOT NODE from the connection that was resharding it, because the cli would otherwise abandon a rebalance that has emptied a node."),
+		known("CLUSTER MEET takes a [host name](cluster.md#host-names), because addresses change where names do not. CLUSTER HANDSHAKES, which says [why a MEET failed](cluster.md#why-a-meet-did-nothing), is Kith's own."),
 		known("CLUSTER REPLICATE takes NO ONE, which makes a replica an empty primary, because tools written for Valkey send that. It is refused inside a transaction."),
 		known("CLUSTER FORGET is [final](cluster.md#removing-a-node), and the forgotten node leaves, because a node that was removed should not return by itself. Redis remembers it for a minute, and never tells it."),
 		known("A node that is [busy](cluster.md#busy-is-not-dead) goes on answering the others until `cluster-stuck-timeout`, because a failover would lose writes and only move the slow command. Redis fails after the node timeout."),

@@ -71,37 +71,81 @@ func TestAForgottenOwnerStopsServingAndKeepsItsData(t *testing.T) {
 	await(t, replica, "GET b", "^kept$")
 }
 
-func TestAForgottenValkeyNodeCannotLetItselfBackIn(t *testing.T) {
+func TestSeedsDoNotReadmitAForgottenNode(t *testing.T) {
 	t.Parallel()
-	// With a single other node and no slots, its MEET is the most like that of a node that was reset.
-	kith := testbed.StartNode(t, testbed.Kith, "--cluster-node-timeout", "1000")
-	gone := testbed.StartNode(t, testbed.Valkey8, "--cluster-node-timeout", "1000")
-	do(t, kith, "CLUSTER ADDSLOTSRANGE 0 16383")
-	join(t, gone, kith)
-	await(t, gone, "CLUSTER INFO", "cluster_state:ok")
-	meets := func() string {
-		return testbed.InfoFields(do(t, kith, "CLUSTER INFO"))["cluster_stats_messages_meet_received"]
-	}
-	before := meets()
-	do(t, kith, "CLUSTER FORGET %s", idOf(t, gone))
+	nodes := start(t, testbed.Kith, testbed.Kith)
+	member, gone := nodes[0], nodes[1]
+	join(t, gone, member)
+	id := idOf(t, gone)
+	// Reset behind the member's back, it knows nobody and is not told.
+	must(t, member.Stop())
+	do(t, gone, "CLUSTER RESET")
+	must(t, gone.Stop())
+	must(t, member.Restart(t.Context()))
+	do(t, member, "CLUSTER FORGET %s", id)
+
+	gone.Args = append(gone.Args, "--cluster-seeds", member.Addr())
+	must(t, gone.Restart(t.Context()))
+	wantCause(t, gone, "forgotten")
+	awaitMesh(t, member)
+	join(t, gone, member)
+}
+
+// forgetUntilItRepeatsMeet may take several tries, because Valkey repeats MEET only if that falls due
+// before it suspects the other node, and both take a node timeout.
+func forgetUntilItRepeatsMeet(t *testing.T, kith, valkey *server) {
+	t.Helper()
+	id := idOf(t, valkey)
 	testbed.Eventually(t, func() error {
-		if meets() == before {
+		do(t, valkey, "CONFIG SET cluster-node-timeout 4000")
+		join(t, valkey, kith)
+		await(t, valkey, "CLUSTER INFO", "cluster_state:ok")
+		do(t, valkey, "CONFIG SET cluster-node-timeout 1000")
+		do(t, kith, "CLUSTER FORGET %s", id)
+		await(t, valkey, "CLUSTER NODES", `master,fail\?`)
+		if !strings.Contains(kith.Log(), "failed (forgotten)") {
 			return errors.New("it has not repeated its MEET")
 		}
 		return nil
 	})
-	for range 2 {
+	wantCause(t, kith, "forgotten")
+}
+
+func TestAForgottenValkeyNodeCannotLetItselfBackIn(t *testing.T) {
+	t.Parallel()
+	wantAlone := func(t *testing.T, kith, gone *server) {
+		t.Helper()
 		await(t, gone, "CLUSTER NODES", `master,fail\?`)
 		await(t, gone, "CLUSTER INFO", "cluster_state:fail")
 		if table := do(t, kith, "CLUSTER NODES"); strings.Count(table, "\n") != 1 {
 			t.Fatalf("it is back:\n%s", table)
 		}
 		wantNoWarnings(t, gone)
-		must(t, gone.Restart(t.Context()))
-		must(t, kith.Restart(t.Context()))
 	}
-	awaitLog(t, kith, "was forgotten but keeps calling")
-	join(t, gone, kith)
+	// With a single other node and no slots, its MEET is the most like that of a node that was reset.
+	t.Run("without slots", func(t *testing.T) {
+		t.Parallel()
+		nodes := start(t, testbed.Kith, testbed.Valkey8)
+		do(t, nodes[0], "CLUSTER ADDSLOTSRANGE 0 16383")
+		forgetUntilItRepeatsMeet(t, nodes[0], nodes[1])
+		wantAlone(t, nodes[0], nodes[1])
+	})
+	t.Run("with slots", func(t *testing.T) {
+		t.Parallel()
+		nodes := form(t, testbed.Kith, testbed.Valkey9)
+		kith, gone := nodes[0], nodes[1]
+		do(t, kith, "CLUSTER FORGET %s", idOf(t, gone))
+		must(t, kith.Restart(t.Context()))
+		must(t, gone.Restart(t.Context()))
+		awaitLog(t, kith, "was forgotten but keeps calling")
+		wantAlone(t, kith, gone)
+
+		must(t, gone.Meet(kith)) // Its operator has no say in the cluster, and it is no empty node.
+		wantCause(t, kith, "forgotten")
+		wantAlone(t, kith, gone)
+		must(t, kith.Meet(gone))
+		awaitUp(t, nodes...)
+	})
 }
 
 func TestDelNodeThenAddNode(t *testing.T) {
@@ -147,10 +191,9 @@ func TestAPeersBanBecomesFinalAndDoesNotUndoAReadmission(t *testing.T) {
 
 func TestAPeerThatMissedAForgetIsReminded(t *testing.T) {
 	t.Parallel()
-	kith := testbed.StartNode(t, testbed.Kith, "--cluster-node-timeout", "1000", "--cluster-blacklist-ttl", "0")
-	peer := testbed.StartNode(t, testbed.Redis8, "--cluster-node-timeout", "1000")
-	gone := start(t, testbed.Kith)[0]
-	must(t, testbed.FormCluster(t.Context(), kith, peer, gone))
+	nodes := form(t, testbed.Kith, testbed.Redis8, testbed.Kith)
+	kith, peer, gone := nodes[0], nodes[1], nodes[2]
+	do(t, kith, "CONFIG SET cluster-node-timeout 1000 cluster-blacklist-ttl 0")
 	id := idOf(t, gone)
 	gone.Kill()
 	do(t, kith, "CLUSTER FORGET %s", id)

@@ -10,6 +10,9 @@ import (
 	"github.com/kithdb/kith/tools/testbed"
 )
 
+// neverTimeOut is a node timeout under which only a diagnosis can end a handshake within a test's patience.
+const neverTimeOut = "600000"
+
 // wantCause waits until a node's newest handshake has failed for a cause, and its log says the same.
 func wantCause(t *testing.T, node *server, cause string) {
 	t.Helper()
@@ -57,7 +60,7 @@ func TestAHandshakeThatRunsOutOfTimeSaysWhy(t *testing.T) {
 	} {
 		t.Run(cause, func(t *testing.T) {
 			t.Parallel()
-			kith := testbed.StartNode(t, testbed.Kith, "--cluster-node-timeout", "3000")
+			kith := testbed.StartNode(t, testbed.Kith, "--cluster-node-timeout", "4000")
 			if meet(t, kith); cause != "no-answer" {
 				wantCause(t, kith, cause)
 			}
@@ -84,9 +87,8 @@ func overfullPort(t *testing.T) int {
 func TestAHandshakeWithTheWrongKindOfPortSaysWhy(t *testing.T) {
 	t.Parallel()
 	authority := testbed.NewAuthority(t)
-	// With this timeout only a diagnosis can end a handshake within the test's patience.
 	launch := func(t *testing.T, product testbed.Product, tls *testbed.Authority, args ...string) *server {
-		args = append([]string{"--cluster-node-timeout", "600000"}, args...)
+		args = append([]string{"--cluster-node-timeout", neverTimeOut}, args...)
 		return testbed.StartWith(t, testbed.Options{Product: product, Cluster: true, TLS: tls, Args: args})
 	}
 	for _, product := range append(testbed.Peers(), testbed.Kith) {

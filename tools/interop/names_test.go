@@ -1,7 +1,9 @@
 package interop
 
 import (
+	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -49,11 +51,26 @@ func TestASilentDNSServerHoldsUpOnlyTheCallerAndNotForEver(t *testing.T) {
 	dns.Ignore("slow.test")
 	kith := startAt(t, testbed.Host, dns, "--io-threads", "1")
 	c := testbed.Connect(t, kith.Addr())
-	c.Send("CLUSTER", "MEET", "slow.test", port(kith))
-	await(t, kith, "CLUSTER HANDSHAKES", "!unresolved")
-	if reply := c.Receive(); !strings.HasPrefix(reply.Text, "ERR Invalid node address") {
-		t.Errorf("MEET answered %s", reply)
-	}
+	testbed.Eventually(t, func() (err error) { // On a slow machine, the lookup may end before the look at it.
+		before, asked := do(t, kith, "INFO errorstats"), len(dns.Asked())
+		c.Send("CLUSTER", "MEET", "slow.test", port(kith))
+		testbed.Eventually(t, func() error {
+			if len(dns.Asked()) == asked {
+				return errors.New("the name has not been looked up")
+			}
+			return nil
+		})
+		if do(t, kith, "INFO errorstats") != before {
+			err = errors.New("another client was served only after the lookup")
+		}
+		if reply := c.Receive(); !strings.HasPrefix(reply.Text, "ERR Invalid node address") {
+			t.Fatalf("MEET answered %s", reply)
+		}
+		if do(t, kith, "INFO errorstats") == before {
+			t.Fatal("the error was not counted")
+		}
+		return err
+	})
 }
 
 func TestAClusterHealsWhenEveryNodeMoves(t *testing.T) {
@@ -170,4 +187,20 @@ func TestAMemberRestartedUnderAnotherNameStaysOut(t *testing.T) {
 
 	do(t, b, "CONFIG SET cluster-name prod")
 	awaitMesh(t, a, b)
+}
+
+func TestAMeetDoesNotJoinWhoeverGetsTheAddressNext(t *testing.T) {
+	t.Parallel()
+	args := []string{"--cluster-name", "prod", "--cluster-node-timeout", neverTimeOut}
+	kith, other := testbed.StartNode(t, testbed.Kith, args...), testbed.StartNode(t, testbed.Kith, args...)
+	must(t, other.Stop())
+	must(t, kith.Meet(other))
+	await(t, kith, "CLUSTER HANDSHAKES", "pending.*refused")
+
+	must(t, os.Remove(nodesConf(other)))
+	other.Args = append(other.Args, "--cluster-name", "staging")
+	must(t, other.Restart(t.Context()))
+	wantCause(t, kith, "other-name")
+	awaitMesh(t, kith)
+	awaitMesh(t, other)
 }

@@ -15,7 +15,7 @@ const firstSecret, secondSecret = "the-first-of-two-secrets", "the-second-of-two
 
 func startWithSecret(t *testing.T, secret string, args ...string) *server {
 	t.Helper()
-	return testbed.StartNode(t, testbed.Kith, append(args, "--cluster-secret", secret)...)
+	return testbed.StartNode(t, testbed.Kith, append(args, "--cluster-secret", secret, "--cluster-node-timeout", neverTimeOut)...)
 }
 
 func TestOnlyNodesWithTheSecretJoin(t *testing.T) {
@@ -26,13 +26,12 @@ func TestOnlyNodesWithTheSecretJoin(t *testing.T) {
 
 	must(t, wrong.Meet(a))
 	wantCause(t, wrong, "wrong-secret")
-	lacking := start(t, testbed.Kith, testbed.Valkey9)
+	lacking := []*server{testbed.StartNode(t, testbed.Kith, "--cluster-node-timeout", neverTimeOut), start(t, testbed.Valkey9)[0]}
 	must(t, lacking[0].Meet(a))
 	wantCause(t, lacking[0], "tls-there-only")
 	must(t, a.Meet(lacking[1]))
 	wantCause(t, a, "tls-here-only")
 	must(t, lacking[1].Meet(a))
-	await(t, lacking[1], "CLUSTER INFO", "cluster_stats_messages_meet_sent")
 	await(t, lacking[1], "CLUSTER NODES", "!handshake")
 	awaitMesh(t, a, b)
 

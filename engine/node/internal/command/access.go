@@ -103,7 +103,8 @@ func (c *Call) authorize(s *step) error {
 func (c *Call) runQueued(s *step) {
 	r, refused := c.refusal(c.Client, s.spec.command, s.args, "multi")
 	if !refused {
-		if t, err := c.Client.transaction, c.run(s); err != nil && t.failure == nil && c.Replaying() {
+		t := c.Client.transaction
+		if err := c.run(s); err != nil && t.failure == nil && c.Replaying() {
 			t.failure = fmt.Errorf("%q in the transaction: %w", Quoted(s.args[0]), err)
 		}
 		return

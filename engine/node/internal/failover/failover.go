@@ -75,7 +75,8 @@ func (c *coordinator) progress() cluster.Progress {
 	}
 	// A busy script leaves the loops free to answer BUSY, so the member cannot see that it holds them up.
 	if limit := c.server.Settings.Load().StuckLimit(); limit > 0 && !p.Loading {
-		p.Stuck = c.server.BusyFor() >= limit
+		busy := c.server.BusyFor()
+		p.HeldUp, p.Stuck = busy > 0, busy >= limit
 	}
 	links, view := c.links.Load(), c.member.View()
 	p.Feeding = links.Feeding

@@ -36,7 +36,7 @@ var failover = group{"Failover", []Setting{
 			"process, so this primary also stops serving as soon as a majority refuses its own.",
 	},
 	{
-		Name: "cluster-stuck-timeout", initial: "300000",
+		Name: "cluster-stuck-timeout", initial: "180000",
 		kind: field(duration(time.Millisecond, 0), func(v *Values) *time.Duration { return &v.ClusterStuckTimeout }),
 		doc: "Milliseconds for which a command or script may hold this node up before it stops answering the others, so that " +
 			"it is replaced. It counts as at least `cluster-node-timeout`. With 0 a busy node never fails.",
