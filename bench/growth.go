@@ -34,12 +34,17 @@ func runGrowth(ctx context.Context, t *trial) error {
 	return errors.Join(t.onFreshServers(ctx, "keys alone", growAlone), t.onFreshServers(ctx, "beside large collections", growBesideCollections))
 }
 
+// growAlone leaves out the memory of the empty server, which would make bytes a key fall as keys are added.
 func growAlone(ctx context.Context, t *trial, server *testbed.Server, w *writer) (samples []sample, _ error) {
 	var (
 		keys    int
 		longest time.Duration
 		perKey  []float64
 	)
+	empty, err := residentBytes(server)
+	if err != nil {
+		return nil, err
+	}
 	for _, size := range millions {
 		from := keys
 		keys = t.scaled(size * 1_000_000)
@@ -48,8 +53,9 @@ func growAlone(ctx context.Context, t *trial, server *testbed.Server, w *writer)
 		if err := errors.Join(err, readErr, checkKeys(server, keys)); err != nil {
 			return nil, err
 		}
-		longest, perKey = max(longest, pause), append(perKey, resident/float64(keys))
-		samples = append(samples, cost(fmt.Sprint(size, " million keys"), "resident bytes a key", resident/float64(keys)))
+		each := max(resident-empty, 1) / float64(keys)
+		longest, perKey = max(longest, pause), append(perKey, each)
+		samples = append(samples, cost(fmt.Sprint(size, " million keys"), "added bytes a key", each))
 	}
 	return append(samples,
 		cost("most bytes a key over fewest", "%", 100*slices.Max(perKey)/slices.Min(perKey)).aiming(level),

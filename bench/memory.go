@@ -16,7 +16,7 @@ const (
 	// smallElements is the size of a small collection.
 	smallElements = 10
 	// restTime lets a server finish rehashing, and free what it no longer needs.
-	restTime = 2 * time.Second
+	restTime = 3 * time.Second
 )
 
 // A population is count things of one kind, in so many keys.

@@ -20,9 +20,13 @@ const (
 	idleSweepBudget = time.Millisecond
 	worthwhileYield = 10
 
-	// Go keeps freed memory for minutes. Once large collections have shrunk by this much and by a
-	// quarter, it is told to give it back.
+	// Go keeps freed memory for minutes. It is told to give it back once large collections have shrunk
+	// by this much and by a quarter, and when a store is tidied in which they hold this much.
 	leastGarbageBytes = 8 << 20
+
+	// A store is at rest if its size has changed by less than one part in restingDrift since the last
+	// review. It is tidied then, if it has changed by one part in untidyDrift since it last was.
+	restingDrift, untidyDrift = 256, 16
 )
 
 // A janitor does the store's chores off the loops, in steps that each hold one slot for microseconds.
@@ -35,8 +39,11 @@ type janitor struct {
 
 	lastReview      time.Time
 	peakObjectBytes int64
-	sweepsOff       atomic.Bool
-	peakMemory      atomic.Int64
+	// The store's size at the last review, and when it was last tidied.
+	reviewedBytes, tidiedBytes int64
+
+	sweepsOff  atomic.Bool
+	peakMemory atomic.Int64
 }
 
 func (j *janitor) wake() {
@@ -118,12 +125,18 @@ func (j *janitor) expire() {
 }
 
 func (j *janitor) compact() {
+	tidying := j.compaction.IsTidying()
 	j.work(func(*Call, time.Duration) bool {
 		if j.compaction != nil && j.compaction.Step() {
 			j.compaction = nil
 		}
 		return j.compaction != nil
 	})
+	if tidying && j.compaction == nil {
+		// Trim waits for a second look at a page, but a store at rest will not want it back soon.
+		j.server.Store.Trim()
+		j.server.Store.Trim()
+	}
 }
 
 // review is the once-a-second look at memory and traffic.
@@ -133,15 +146,35 @@ func (j *janitor) review() {
 	j.lastReview = time.Now()
 	j.notePeak()
 
-	s.Store.Trim()
+	memory := s.Store.Memory()
+	tidy := j.cameToRest(memory.Used())
 	if j.compaction == nil {
-		s.inBackground(func(c *Call) { j.compaction = c.Store.NewCompaction() })
+		begin := (*store.Worker).NewCompaction
+		if tidy {
+			begin = (*store.Worker).NewTidying
+		}
+		s.inBackground(func(c *Call) { j.compaction = begin(c.Store) })
 	}
-	objects := s.Store.Memory().Objects
-	if j.peakObjectBytes = max(j.peakObjectBytes, objects); j.peakObjectBytes-objects > max(leastGarbageBytes, j.peakObjectBytes/4) {
+	if !j.compaction.IsTidying() {
+		s.Store.Trim()
+	}
+
+	objects := memory.Objects
+	j.peakObjectBytes = max(j.peakObjectBytes, objects)
+	if tidy && objects > leastGarbageBytes || j.peakObjectBytes-objects > max(leastGarbageBytes, j.peakObjectBytes/4) {
 		j.peakObjectBytes = objects
 		debug.FreeOSMemory()
 	}
+}
+
+// cameToRest reports true once each time that the store, having grown or shrunk, keeps its size.
+func (j *janitor) cameToRest(used int64) bool {
+	drifted := func(from, oneIn int64) bool { return max(used-from, from-used) > used/oneIn }
+	rested := j.compaction == nil && !drifted(j.reviewedBytes, restingDrift) && drifted(j.tidiedBytes, untidyDrift)
+	if j.reviewedBytes = used; rested {
+		j.tidiedBytes = used
+	}
+	return rested
 }
 
 // notePeak returns the most memory that has been seen in use. Any goroutine may call it.

@@ -1,46 +1,58 @@
 package store
 
-// A Compaction is one pass over the store that moves records and tables out of sparse spans, so
-// that deleting most keys frees most memory, however the survivors were scattered.
+// A Compaction passes over the store and moves records and tables out of sparse spans, so that
+// deleting most keys frees most memory, however the survivors were scattered.
 type Compaction struct {
 	worker *Worker
 	walk
+	// A tidying has a second pass, which is lowering.
+	tidying, lowering bool
 }
 
 // NewCompaction starts a compaction, or returns nil if too little would be gained. A store has one
 // at a time, which must be run to its end.
-func (w *Worker) NewCompaction() *Compaction {
-	const leastGainBytes = 2 << 20
-	memory := w.store.Memory()
-	worthwhile := max(leastGainBytes, memory.Records/8)
+func (w *Worker) NewCompaction() *Compaction { return (&Compaction{worker: w}).begin(8) }
+
+// NewTidying is NewCompaction for a store that has stopped growing or shrinking. It goes after smaller
+// gains, such as the spans that tables have outgrown, and then fills the freed pages from the top.
+func (w *Worker) NewTidying() *Compaction { return (&Compaction{worker: w, tidying: true}).begin(64) }
+
+// begin returns nil unless one byte in so many can be gained.
+func (c *Compaction) begin(oneIn int64) *Compaction {
+	const leastGainBytes = 1 << 20
+	memory := c.worker.store.Memory()
+	worthwhile := max(leastGainBytes, memory.Records/oneIn)
 	if memory.Reserved-memory.Records < worthwhile {
 		return nil
 	}
 	var gain int64
-	for _, heap := range w.store.heaps {
+	for _, heap := range c.worker.store.heaps {
 		gain += heap.BeginCompaction()
 	}
-	c := &Compaction{worker: w}
 	if gain < worthwhile {
-		c.end()
+		c.endPass()
 		return nil
 	}
 	return c
 }
 
+// IsTidying reports whether c, which may be nil, will fill the free pages that [Store.Trim] would release.
+func (c *Compaction) IsTidying() bool { return c != nil && c.tidying }
+
 // Step does a bounded piece of the compaction, for a worker that holds no slot.
 func (c *Compaction) Step() (done bool) {
-	d := c.settle(c.worker.store)
-	if d == nil {
-		c.end()
-		return true
+	s := c.worker.store
+	if d := c.settle(s); d != nil {
+		x := s.index(d, c.slot)
+		c.worker.inSlot(x.slot, func() { c.advance(x.relocate(c.from)) })
+		return false
 	}
-	x := c.worker.store.index(d, c.slot)
-	c.worker.inSlot(x.slot, func() { c.advance(x.relocate(c.from)) })
-	return false
+	c.endPass()
+	c.walk, c.lowering = walk{}, c.tidying && !c.lowering && s.arena.BeginLowering()
+	return !c.lowering
 }
 
-func (c *Compaction) end() {
+func (c *Compaction) endPass() {
 	for _, heap := range c.worker.store.heaps {
 		heap.EndCompaction()
 	}

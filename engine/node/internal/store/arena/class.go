@@ -2,13 +2,13 @@ package arena
 
 import "math/bits"
 
-// Sizes rise by a word up to 128 bytes, and then by eight steps to each doubling. So a cell wastes
+// Sizes rise by a word up to 512 bytes, and then by eight steps to each doubling. So a cell wastes
 // at most an eighth, and a value that grows bit by bit is copied a constant number of times a byte.
 const (
-	linearClassBytes = 128
+	linearClassBytes = 512
 	// maxClassBytes is the largest cell that comes from a span. A larger one is mapped by itself.
 	maxClassBytes = 16 << 20
-	classCount    = 16 + 8*17 + 1
+	classCount    = 64 + 8*15 + 1
 )
 
 // Round returns the size of the cell that an allocation of size bytes gets.
@@ -24,7 +24,7 @@ func classOf(size int) (class, rounded int) {
 	}
 	shift := bits.Len(uint(size-1)) - 4
 	steps := (size-1)>>shift + 1
-	return 8*(shift-3) + steps, steps << shift
+	return 8*(shift+1) + steps, steps << shift
 }
 
 // spanPages returns the fewest pages that cells of this size fill to within a sixteenth.

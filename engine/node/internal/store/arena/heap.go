@@ -79,7 +79,7 @@ func (h *Heap) Free(ref Ref) {
 }
 
 func (h *Heap) newSpan(class, cellBytes int) *span {
-	s := &span{class: int32(class), cellBytes: int32(cellBytes)}
+	s := &span{heap: h, class: int32(class), cellBytes: int32(cellBytes)}
 	h.arena.takePages(s, spanPages(cellBytes))
 	s.capacity = int32(len(s.memory) / cellBytes)
 	if checking {
@@ -87,53 +87,4 @@ func (h *Heap) newSpan(class, cellBytes int) *span {
 	}
 	h.reserved.Add(int64(len(s.memory)))
 	return s
-}
-
-// BeginCompaction closes the sparse spans to new cells. The owner of the cells then passes each
-// one to Relocate, and calls EndCompaction. It returns the bytes that this should free.
-func (h *Heap) BeginCompaction() (gain int64) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for class := range h.partial {
-		partial := &h.partial[class]
-		if partial.first == nil {
-			continue
-		}
-		// The first span is the one being filled, and its cells would only move to another like it.
-		for s := partial.first.next; s != nil; {
-			next := s.next
-			if s.live*8 < s.capacity*7 {
-				partial.remove(s)
-				h.draining.push(s)
-				s.draining.Store(true)
-				gain += int64(s.capacity-s.live) * int64(s.cellBytes)
-			}
-			s = next
-		}
-	}
-	return gain
-}
-
-// Relocate moves a cell if it lies in a sparse span, and returns where the cell is now.
-func (h *Heap) Relocate(ref Ref) Ref {
-	pages := h.arena.chunks[ref.chunk()].Load().pages
-	if pages == nil || !pages.spans[ref.page()].draining.Load() {
-		return ref
-	}
-	size := int(pages.spans[ref.page()].cellBytes)
-	moved := h.Alloc(size)
-	copy(h.arena.Bytes(moved), h.arena.Bytes(ref)[:size])
-	h.Free(ref)
-	return moved
-}
-
-// EndCompaction opens the spans that did not empty to new cells again.
-func (h *Heap) EndCompaction() {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for s := h.draining.first; s != nil; s = h.draining.first {
-		h.draining.remove(s)
-		s.draining.Store(false)
-		h.partial[s.class].push(s)
-	}
 }

@@ -13,6 +13,7 @@ type pageTable struct {
 	// dirty pages are free but still resident, and stale ones were so at the last Trim already.
 	dirty, stale pageSet
 	freeCount    int
+	huge         bool // The system has been asked for huge pages.
 }
 
 type pageSet [pagesPerChunk / 64]uint64
@@ -23,6 +24,15 @@ func (s *pageSet) set(first, count int, on bool) {
 			s[page/64] |= 1 << (page % 64)
 		}
 	}
+}
+
+func (s *pageSet) has(page int) bool { return s[page/64]>>(page%64)&1 != 0 }
+
+func (s *pageSet) count() (n int) {
+	for _, word := range s {
+		n += bits.OnesCount64(word)
+	}
+	return n
 }
 
 // run returns the first run of members that starts at or after from. It is empty if there is none.
@@ -61,12 +71,31 @@ func (a *Arena) addChunk() {
 	pages := &pageTable{freeCount: pagesPerChunk}
 	pages.free.set(0, pagesPerChunk, true)
 	c := a.mapChunk(chunkBytes, pages)
-	if len(a.paged) == 0 {
-		adviseHugePages(c.memory[smallPagedBytes:], true)
-	} else {
-		adviseHugePages(c.memory, true)
-	}
 	a.paged = append(a.paged, c)
+	a.wantHugePages(c, true)
+}
+
+func (a *Arena) wantHugePages(c *chunk, wanted bool) {
+	if c.pages.huge == wanted {
+		return
+	}
+	c.pages.huge = wanted
+	if c == a.paged[0] {
+		adviseHugePages(c.memory[smallPagedBytes:], wanted)
+	} else {
+		adviseHugePages(c.memory, wanted)
+	}
+}
+
+// hasHoles reports whether a page that has been released lies below one in use.
+func (t *pageTable) hasHoles() bool {
+	var released pageSet
+	for i := range released {
+		released[i] = t.free[i] &^ t.dirty[i]
+	}
+	first, _ := released.run(0)
+	_, count := t.free.run(first)
+	return first+count < pagesPerChunk
 }
 
 func (t *pageTable) take(s *span, count int) (first int, found bool) {
@@ -124,10 +153,11 @@ func (a *Arena) trimRun(c *chunk) (more bool) {
 	first, count := c.pages.stale.run(0)
 	if count == 0 {
 		c.pages.stale = c.pages.dirty
+		a.wantHugePages(c, !c.pages.hasHoles())
 		return false
 	}
 	count = min(count, maxRunPages)
-	adviseHugePages(c.memory, false) // Or the kernel would fill the holes again, to make huge pages.
+	a.wantHugePages(c, false) // Or the kernel would fill the holes again, to make huge pages.
 	release(c.memory[first*pageBytes:][:count*pageBytes])
 	c.pages.dirty.set(first, count, false)
 	c.pages.stale.set(first, count, false)

@@ -8,6 +8,7 @@ import (
 
 // A span is a run of pages cut into cells of one size. Its heap's lock guards it.
 type span struct {
+	heap      *Heap
 	start     Ref
 	memory    []byte
 	cellBytes int32
