@@ -22,6 +22,9 @@ type Config struct {
 	TLS bool
 	// ClusterName keeps out every node that has another. One that has none may join.
 	ClusterName string
+	// Onlooker keeps a node from announcing the failures that it sees. One without slots never reports a
+	// suspicion or votes, so it then has no say in a failover at all.
+	Onlooker bool
 
 	// NoFailover keeps a replica from replacing its primary unless an operator tells it to.
 	NoFailover bool

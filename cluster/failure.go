@@ -75,8 +75,9 @@ func (s *State) failIfAgreed(p *peer) {
 	}
 	if agreed >= s.majority() {
 		s.logf(slog.LevelWarn, "node %v has failed: %d of %d voters cannot reach it", p, agreed, s.voters)
-		s.markFailed(p)
-		s.broadcastFail(p)
+		if s.markFailed(p); !s.cfg.Onlooker {
+			s.broadcastFail(p)
+		}
 	}
 }
 

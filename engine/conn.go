@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/internal/privileged"
 	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
@@ -65,10 +66,6 @@ func (c *Conn) ParkIdle() { c.parked, c.owed = true, false }
 // Resume lets a parked connection's requests flow again. A [Receiver] may call it too, provided that
 // it gives one of the connection's deferred replies.
 func (c *Conn) Resume() { c.parked, c.owed = false, false }
-
-// Left reports whether the client has closed its end, even if its loop has yet to notice. Any
-// goroutine may call it, provided that the session's Close cannot return meanwhile.
-func (c *Conn) Left() bool { return c.socket.PeerLeft() }
 
 // DistrustWhile closes the connection if it sends a large request while stranger returns true, so that
 // a client who has yet to authenticate cannot use much memory. Nil, as at first, means never.
@@ -183,6 +180,9 @@ func (e *connEvents) OnOpen(socket *reactor.Conn) {
 	c.loop.add(c)
 	c.begin()
 	c.session = c.loop.server.Handler.Open(c)
+	if s, ok := c.session.(privileged.Session); ok {
+		s.Grant(privilegedConn{c})
+	}
 	c.end()
 }
 

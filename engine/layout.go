@@ -4,7 +4,6 @@ import (
 	"maps"
 	"net"
 	"slices"
-	"sync/atomic"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
@@ -117,15 +116,4 @@ func (l *layout) slotMap() *SlotMap {
 		}
 	}
 	return m
-}
-
-// publish makes l the current map, and reports whether that is a change.
-func (l *layout) publish(current *atomic.Pointer[SlotMap]) bool {
-	old, next := current.Load(), l.slotMap()
-	if old.equal(next) {
-		return false
-	}
-	current.Store(next)
-	close(old.outdated)
-	return true
 }

@@ -3,317 +3,135 @@ package engine
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
-	"sync"
-	"sync/atomic"
+	"strconv"
 	"time"
 
 	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/engine/internal/reactor"
+	"github.com/kithdb/kith/codec/bus"
+	"github.com/kithdb/kith/engine/internal/membership"
 )
 
-// defaultLinkBacklogBytes keeps a peer that stops reading from exhausting our memory.
-const defaultLinkBacklogBytes = 256 << 20
-
-// A Member is a server's membership in a cluster. It runs the cluster protocol on an event loop of
-// its own, the bus loop, so that a busy handler cannot make the server look dead.
-//
-// Make one with [OpenMember] and give it to a [Server], which starts it and closes it. Any
-// goroutine may call its methods, except from the callbacks that run on the bus loop.
+// A Member keeps the [SlotMap] of a Kith, Redis or Valkey cluster up to date, as a node of it, and so
+// hears of a change when the other nodes do. It joins by CLUSTER MEET, as a primary that takes no slots
+// and reports no failures. Only Addr and File are required. The fields must not change once Run has
+// been called.
 type Member struct {
-	config   MemberConfig
-	settings atomic.Pointer[MemberSettings]
-	keyring  atomic.Pointer[keyring] // Nil without a secret.
-	view     atomic.Pointer[cluster.View]
-	expiry   atomic.Int64 // Of the view, in Unix milliseconds, or zero.
-	progress atomic.Pointer[func() cluster.Progress]
-	file     *lockedFile
-	outbox   outbox
-
-	loop             atomic.Pointer[reactor.Loop] // Set once, before started is closed.
-	started, stopped chan struct{}
-	writer, errands  sync.WaitGroup
-	life             context.Context // Of the errands.
-	endLife          context.CancelFunc
-	lookups          chan struct{} // Holds one for each in progress.
-	configuring      sync.Mutex
-	overflows        atomic.Int64
-
-	// The rest belongs to the bus loop.
-	log       *slog.Logger
-	state     *cluster.State
-	effects   cluster.Effects
-	links     map[cluster.LinkID]*busLink
-	examining map[string]bool // By address.
-	alarm     *reactor.Timer
-	watchdog  *watchdog
-	gathered  []byte         // Frames for one link, to be sent in one write.
-	waiting   []chan<- error // Callers of Save, whose save has not begun.
-}
-
-// MemberConfig holds what cannot change in a [Member]'s life.
-type MemberConfig struct {
-	// File is the path of nodes.conf. It is created if it is missing.
+	// Addr is the host:port at which the member answers the cluster's tools. It is not for the
+	// program's own clients.
+	Addr string
+	// BusPort is the port of the cluster bus, on Addr's host. Zero means Addr's port plus 10000.
+	BusPort int
+	// AnnounceIP, unless empty, is where the other nodes reach the member, as behind NAT.
+	AnnounceIP string
+	// File is the path of the member's nodes.conf, by which it keeps its id across restarts.
 	File string
-	// Listeners are the TCP listeners of the bus port. Links are dialled from their addresses.
-	Listeners []net.Listener
-	// Seeds are where to find the cluster. See [cluster.State.Seed].
-	Seeds []cluster.Host
-	// Resolver looks up other nodes' host names. Nil means the system's.
-	Resolver *net.Resolver
-
-	// OnChange, unless nil, is called when [Member.View] has changed from old to current.
-	// OnMessage, unless nil, is called with each message published on another node, and must copy
-	// what it keeps. Both run on the bus loop, and must not block.
-	OnChange  func(old, current *cluster.View)
-	OnMessage func(cluster.Message)
-}
-
-// MemberSettings hold what can.
-type MemberSettings struct {
-	cluster.Config
-	// MaxLinkBacklogBytes is how much unsent output a link may have before it is closed. Zero
-	// means 256 MiB.
-	MaxLinkBacklogBytes int
-	// StuckLimit is how long one of the server's loops may be held up, other than by loading, before
-	// the member stops answering, so that it is replaced. Zero means for ever.
-	StuckLimit time.Duration
-	// TLSConfig, unless nil, secures the links that the member dials and those that it accepts. A
-	// new one applies to later links, but a member cannot change between having one and having none.
-	// Config.TLS must say the same.
+	// NodeTimeout should be the cluster's cluster-node-timeout. Zero means 15 seconds, as there.
+	NodeTimeout time.Duration
+	// Password, unless empty, is what tools must give with AUTH, as Username. That is "default" if empty.
+	Username, Password string
+	// TLSConfig, unless nil, secures both ports, and the links that the member dials. The map then
+	// holds the nodes' TLS ports.
 	TLSConfig *tls.Config
-	// Secret, unless empty, shuts out every node that does not hold it. It secures the bus with TLS of
-	// its own, in place of TLSConfig. OldSecret is accepted too, so that the nodes can change secret one
-	// by one. A member cannot change between having a secret and having none.
-	Secret, OldSecret string
+	// ClusterName and Secret are a Kith cluster's cluster-name and cluster-secret.
+	ClusterName, Secret string
+	// Hostnames has the map name a node by the host name that it announces, if any, and not by its IP.
+	Hostnames bool
+	// Logger receives the log. Nil means [slog.Default].
+	Logger *slog.Logger
+
+	current latestMap
 }
 
-// Validate reports the first setting that is out of range, or at odds with another.
-func (s *MemberSettings) Validate() error {
-	if s.TLS != (s.TLSConfig != nil) {
-		return errors.New("a bus that speaks TLS needs both TLS and TLSConfig")
-	}
-	return cmp.Or(s.validateSecrets(), s.Config.Validate())
-}
+// Map returns the latest map, which has no shards until the member has joined. It takes no lock, and
+// any goroutine may call it at any time. It lists replicas that are still loading, too.
+func (m *Member) Map() *SlotMap { return m.current.load() }
 
-// OpenMember locks and loads nodes.conf, or creates it for a new node. On success the member
-// owns the listeners. A file that cannot be loaded is left as it is.
-func OpenMember(config MemberConfig, settings MemberSettings) (*Member, error) {
-	if err := settings.Validate(); err != nil {
-		return nil, err
-	}
-	ring, err := new(keyring).with(&settings)
+// Run takes part in the cluster until ctx is done, and then returns nil. The other nodes hold a member
+// that has stopped as failed, until it comes back with the same File or they are told to forget it.
+func (m *Member) Run(ctx context.Context) error {
+	host, settings, err := m.settings()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	file, saved, err := openLocked(config.File)
+	tools, err := new(net.ListenConfig).Listen(ctx, "tcp", m.Addr)
 	if err != nil {
-		return nil, err
+		return fmt.Errorf("cannot open the member's port: %w", err)
 	}
-	m := &Member{
-		config: config, file: file, links: map[cluster.LinkID]*busLink{},
-		started: make(chan struct{}), stopped: make(chan struct{}),
-		lookups: make(chan struct{}, maxLookups), examining: map[string]bool{},
+	defer tools.Close()
+	links, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(host, strconv.Itoa(int(settings.BusPort))))
+	if err != nil {
+		return fmt.Errorf("cannot open the member's bus port: %w; free it or set BusPort", err)
 	}
-	m.outbox.room.L = &m.outbox.mu
-	m.settings.Store(&settings)
-	m.keyring.Store(ring)
-	if err := m.load(saved); err != nil {
-		file.close()
-		return nil, err
+	defer links.Close()
+
+	member, err := membership.Open(membership.Config{
+		File: m.File, Listeners: []net.Listener{links},
+		OnChange: func(_, view *cluster.View) { m.current.publish(m.layoutOf(view)) },
+	}, settings)
+	if err != nil {
+		return err
 	}
-	m.life, m.endLife = context.WithCancel(context.Background())
-	return m, nil
+	if me := member.View().Myself(); me.Slots > 0 || !me.IsPrimary() {
+		return errors.Join(fmt.Errorf("%s belongs to a node that holds data; give the member a file of its own", m.File), member.Close())
+	}
+	m.current.publish(m.layoutOf(member.View()))
+
+	desk := newMemberDesk(ctx, m, member)
+	defer desk.errands.Wait()
+	if m.TLSConfig != nil {
+		tools = TLSListener(tools, m.TLSConfig)
+	}
+	return (&Server{Handler: desk, Loops: 1, Logger: m.Logger}).Serve(ctx, tools)
 }
 
-func (m *Member) load(saved []byte) (err error) {
-	var seed [32]byte
-	rand.Read(seed[:])
-	if m.state, err = cluster.New(time.Now(), m.settings.Load().Config, seed, saved); err != nil {
-		return fmt.Errorf("cannot load %s: %w; restore the file, or remove it to start as a new node", m.file.path, err)
+func (m *Member) settings() (host string, s membership.Settings, err error) {
+	host, portText, _ := net.SplitHostPort(m.Addr)
+	port, err := strconv.ParseUint(portText, 10, 16)
+	busPort := cmp.Or(m.BusPort, int(port)+cluster.BusPortOffset)
+	switch {
+	case err != nil || port == 0:
+		return "", s, fmt.Errorf("the member's address %q is not host:port, with a port from 1 to 65535", m.Addr)
+	case busPort < 0 || busPort > math.MaxUint16:
+		return "", s, fmt.Errorf("the member's bus port would be %d; set BusPort from 1 to 65535", busPort)
+	case m.File == "":
+		return "", s, errors.New("a member needs a File in which to keep its id")
 	}
-	// The first save comes before anyone can learn our id. The other effects wait for start.
-	m.state.SetProgress(cluster.Progress{Loading: true})
-	m.state.Flush(time.Now(), &m.effects)
-	if err := m.file.replace(m.effects.Save); err != nil {
-		return fmt.Errorf("cannot write %s: %w; check the directory's permissions and free space", m.file.path, err)
+	s = membership.Settings{TLSConfig: m.TLSConfig, Secret: m.Secret, Config: cluster.Config{
+		NodeTimeout: cmp.Or(m.NodeTimeout, 15*time.Second), BanTime: time.Minute, ClusterName: m.ClusterName,
+		RequireFullCoverage: true, Onlooker: true, TLS: m.TLSConfig != nil,
+		Address: cluster.Address{IP: m.AnnounceIP, Port: uint16(port), BusPort: uint16(busPort)},
+	}}
+	if s.TLS {
+		s.Port, s.TLSPort = 0, s.Port
 	}
-	m.state.Saved(time.Now(), nil)
-	m.state.SetProgress(cluster.Progress{})
-	m.effects.Save, m.effects.ViewChanged = nil, false
-	m.view.Store(m.state.View())
-	return nil
+	return host, s, s.Validate()
 }
 
-func (m *Member) start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger) {
-	m.log, m.alarm = log, loop.NewTimer(m.flush)
-	m.watchdog = newWatchdog(m, loop, r.Loops())
-	ready := make(chan struct{})
-	loop.Post(func() {
-		m.loop.Store(loop)
-		close(ready)
-		m.carryOut()
-		m.state.Seed(time.Now(), m.config.Seeds)
-		m.applySettings()
-	})
-	<-ready
-	close(m.started)
-	admit := func(socket net.Conn) {
-		if err := loop.Adopt(socket, &busLink{member: m}); err != nil {
-			log.Warn("cannot serve a connection to the cluster bus", "err", err)
+func (m *Member) layoutOf(view *cluster.View) *layout {
+	l := &layout{nodes: map[string]*layoutNode{}}
+	for n := range view.Nodes() {
+		host, port := n.ClientAddress(cluster.Client{TLS: m.TLSConfig != nil})
+		if m.Hostnames {
+			host = cmp.Or(n.Hostname, host)
+		}
+		known := &layoutNode{Node: Node{ID: n.ID.String(), Failed: n.Flags&bus.FlagFailed != 0}}
+		if !n.Primary.IsZero() {
+			known.follows = n.Primary.String()
+		}
+		known.locate(host, strconv.Itoa(int(port)))
+		l.nodes[known.ID] = known
+	}
+	for r, n := range view.Ranges() {
+		owner := l.nodes[n.ID.String()]
+		for slot := r.First; slot <= r.Last; slot++ {
+			l.owners[slot] = owner
 		}
 	}
-	for _, listener := range m.config.Listeners {
-		if m.tlsConfig() != nil {
-			r.AcceptTLS(listener, m.tlsConfig, admit)
-		} else {
-			r.Accept(listener, admit)
-		}
-	}
-}
-
-// close saves what is unsaved and releases the file. The bus loop has stopped, or never started.
-func (m *Member) close() error {
-	close(m.stopped)
-	m.outbox.close()
-	for _, listener := range m.config.Listeners {
-		_ = listener.Close()
-	}
-	m.endLife()
-	m.errands.Wait()
-	m.writer.Wait()
-	defer m.file.close()
-	if content := m.state.Unsaved(); content != nil {
-		return m.file.replace(content)
-	}
-	return nil
-}
-
-// View returns the cluster as the member now sees it, at the cost of one atomic load.
-func (m *Member) View() *cluster.View { return m.view.Load() }
-
-// Stalled reports whether, at this Unix time in milliseconds, the bus loop is so late that the
-// member may have been replaced without knowing, as when its process has just been thawed. Ask
-// before reading the view.
-func (m *Member) Stalled(now int64) bool {
-	expiry := m.expiry.Load()
-	if expiry == 0 || now < expiry {
-		return false
-	}
-	m.Nudge() // It may only be that the clock was set.
-	return true
-}
-
-// Do runs f on the bus loop, and returns its error once [Member.View] shows its outcome. It is
-// for the State's commands and queries, such as Meet; the member reports all events itself. The
-// wait is short, because the bus loop never waits for anything.
-func (m *Member) Do(f func(now time.Time, state *cluster.State) error) error {
-	select {
-	case <-m.started:
-	case <-m.stopped:
-		return reactor.ErrStopped
-	}
-	result := make(chan error, 1)
-	posted := m.loop.Load().Post(func() {
-		err := errors.New("the cluster operation panicked")
-		defer func() { result <- err }()
-		m.refreshProgress()
-		outcome := f(time.Now(), m.state)
-		m.flush()
-		err = outcome
-	})
-	if !posted {
-		return reactor.ErrStopped
-	}
-	return <-result
-}
-
-// TrackProgress tells the member how to learn the state of the server's data, without which it takes
-// no part in its shard's failovers. progress runs on the bus loop for every event, and must not
-// block. After a change in anything but the offset, call [Member.Nudge].
-func (m *Member) TrackProgress(progress func() cluster.Progress) { m.progress.Store(&progress) }
-
-// Nudge has the member look at its progress now. It does not wait.
-func (m *Member) Nudge() {
-	if loop := m.loop.Load(); loop != nil {
-		loop.Post(m.flush)
-	}
-}
-
-// Save waits until nodes.conf is on disk with everything that has happened so far.
-func (m *Member) Save() error {
-	result := make(chan error, 1)
-	err := m.Do(func(now time.Time, state *cluster.State) error {
-		state.SaveNow(now)
-		m.waiting = append(m.waiting, result)
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	select {
-	case err = <-result:
-		return err
-	case <-m.stopped:
-		return reactor.ErrStopped
-	}
-}
-
-// Configure replaces the settings, unless they are invalid.
-func (m *Member) Configure(settings MemberSettings) error {
-	if err := settings.Validate(); err != nil {
-		return err
-	}
-	m.configuring.Lock()
-	defer m.configuring.Unlock()
-	if old := m.settings.Load(); settings.TLS != old.TLS || (settings.Secret == "") != (old.Secret == "") {
-		return errors.New("cannot turn the bus's TLS or its secret on or off without a restart")
-	}
-	ring, err := m.keyring.Load().with(&settings)
-	if err != nil {
-		return err
-	}
-	m.keyring.Store(ring)
-	if old := m.settings.Swap(&settings); *old == settings || m.loop.Load() == nil {
-		return nil // If the member has yet to start, it will read them then.
-	}
-	return m.Do(func(now time.Time, state *cluster.State) error {
-		m.closeRevokedLinks()
-		return state.Configure(now, settings.Config)
-	})
-}
-
-func (m *Member) applySettings() {
-	_ = m.state.Configure(time.Now(), m.settings.Load().Config) // They have been validated.
-	m.flush()
-}
-
-// A BusLink describes an open connection on the cluster bus.
-type BusLink struct {
-	cluster.LinkInfo
-	BacklogBytes int
-}
-
-// Links returns the open links to and from other nodes.
-func (m *Member) Links() ([]BusLink, error) {
-	var links []BusLink
-	err := m.Do(func(_ time.Time, state *cluster.State) error {
-		for _, info := range state.Links() {
-			links = append(links, BusLink{info, m.links[info.ID].conn.Backlog()})
-		}
-		return nil
-	})
-	return links, err
-}
-
-// LinkOverflows returns how many links have been closed for their backlog.
-func (m *Member) LinkOverflows() int64 { return m.overflows.Load() }
-
-func (m *Member) maxBacklog() int {
-	return cmp.Or(m.settings.Load().MaxLinkBacklogBytes, defaultLinkBacklogBytes)
+	return l
 }

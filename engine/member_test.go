@@ -2,154 +2,174 @@ package engine_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
-	"net"
-	"net/netip"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
+	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/tools/testbed"
 )
 
-type testMember struct {
-	*engine.Member
-	address  netip.AddrPort
-	settings engine.MemberSettings
-	stop     func() error
-}
-
-// startMember serves a member whose bus is on ip, with its nodes.conf in dir.
-func startMember(t *testing.T, ip, dir string, onMessage func(cluster.Message)) *testMember {
+// runMember returns once the member answers. It fills in Addr and File if they are empty.
+func runMember(t *testing.T, m *engine.Member) (c *testbed.Conn, stop func()) {
 	t.Helper()
-	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", net.JoinHostPort(ip, "0"))
-	if err != nil {
-		t.Skipf("cannot listen on %s: %v", ip, err)
+	if m.Addr == "" {
+		m.Addr, m.File = fmt.Sprint(testbed.Host, ":", testbed.FreePort(t)), filepath.Join(t.TempDir(), "nodes.conf")
 	}
-	m := &testMember{address: netip.MustParseAddrPort(listener.Addr().String())}
-	m.settings.NodeTimeout = time.Minute
-	m.settings.Address = cluster.Address{Port: 1, BusPort: m.address.Port()}
-	m.Member, err = engine.OpenMember(engine.MemberConfig{
-		File: filepath.Join(dir, "nodes.conf"), Listeners: []net.Listener{listener}, OnMessage: onMessage,
-	}, m.settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	server := &engine.Server{Loops: 1, Member: m.Member, Logger: slog.New(slog.DiscardHandler)}
+	m.Logger = slog.New(slog.DiscardHandler)
 	ctx, cancel := context.WithCancel(context.Background())
-	stopped := make(chan error)
-	go func() { stopped <- server.Serve(ctx) }()
-	m.stop = sync.OnceValue(func() error {
+	stopped := make(chan error, 1)
+	go func() { stopped <- m.Run(ctx) }()
+	stop = sync.OnceFunc(func() {
 		cancel()
-		return <-stopped
+		noError(t, <-stopped)
 	})
-	t.Cleanup(func() { _ = m.stop() })
-	return m
-}
-
-func (m *testMember) join(t *testing.T, other *testMember) {
-	t.Helper()
-	noError(t, m.Do(func(now time.Time, state *cluster.State) error {
-		return state.Meet(now, other.address.Addr(), 1, other.address.Port())
-	}))
+	t.Cleanup(stop)
 	testbed.Eventually(t, func() error {
-		links, err := m.Links()
-		if len(links) != 2 || other.View().Node(m.View().Myself().ID) == nil {
-			return errors.Join(err, errors.New("the members have not joined"))
+		probe, err := testbed.DialTLS(m.Addr, m.TLSConfig)
+		if err == nil {
+			_, err = probe.Do("PING")
+			probe.Close()
 		}
-		return nil
+		return err
 	})
+	return testbed.ConnectTLS(t, m.Addr, m.TLSConfig), stop
 }
 
-func noError(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
+func meet(c *testbed.Conn, addr string) {
+	host, port, _ := strings.Cut(addr, ":")
+	c.Want("+OK", "CLUSTER", "MEET", host, port)
+}
+
+func TestTheClusterToolsWorkBesideAMember(t *testing.T) {
+	for _, product := range []testbed.Product{testbed.Redis7, testbed.Valkey9} {
+		t.Run(string(product), func(t *testing.T) {
+			t.Parallel()
+			nodes := testbed.StartCluster(t, product, product)
+			a, b := testbed.Connect(t, nodes[0].Addr()), testbed.Connect(t, nodes[1].Addr())
+			member := new(engine.Member)
+			desk, _ := runMember(t, member)
+			meet(a, member.Addr)
+			awaitMap(t, member.Map, "0-8191 "+nodes[0].Addr()+"; 8192-16383 "+nodes[1].Addr())
+			for _, c := range []*testbed.Conn{a, b, desk} {
+				await(t, "all know each other", func() bool { return testbed.Meshed(c.Do("CLUSTER", "NODES").Text, 3) })
+			}
+			cli := func(args ...string) string {
+				t.Helper()
+				return testbed.Run(t, product, "cli", append([]string{"--cluster"}, args...)...)
+			}
+			check := func(through string) {
+				t.Helper()
+				if out := cli("check", through); !strings.Contains(out, "All nodes agree") || !strings.Contains(out, member.Addr) {
+					t.Fatal(out)
+				}
+			}
+			check(nodes[0].Addr())
+			check(member.Addr)
+
+			key := "06S" // In slot 0.
+			a.Want("+OK", "SET", key, "v")
+			id := func(c *testbed.Conn) string { return c.Do("CLUSTER", "MYID").Text }
+			cli("reshard", nodes[0].Addr(), "--cluster-from", "all", "--cluster-to", id(b), "--cluster-slots", "5", "--cluster-yes")
+			awaitMap(t, member.Map, "0-4 8192-16383 "+nodes[1].Addr()+"; 5-8191 "+nodes[0].Addr())
+			b.Want(`"v"`, "GET", key)
+			desk.Want(fmt.Sprint("-MOVED ", commands.Slot([]byte(key)), " ", nodes[1].Addr()), "GET", key)
+			check(nodes[1].Addr())
+
+			out, err := product.Run(t.Context(), "cli", "--cluster", "reshard", nodes[0].Addr(),
+				"--cluster-from", id(a), "--cluster-to", id(desk), "--cluster-slots", "1", "--cluster-yes")
+			if !strings.Contains(fmt.Sprint(out, err), "holds no slots") { // valkey-cli still exits with zero.
+				t.Errorf("a reshard to the member gave %v: %s", err, out)
+			}
+			check(nodes[0].Addr())
+
+			t.Log("the member learns from the bus what no tool tells it")
+			b.Want("+OK", "CLUSTER", "SETSLOT", "5", "IMPORTING", id(a))
+			b.Want("+OK", "CLUSTER", "SETSLOT", "5", "NODE", id(b))
+			awaitMap(t, member.Map, "0-5 8192-16383 "+nodes[1].Addr()+"; 6-8191 "+nodes[0].Addr())
+
+			cli("del-node", nodes[0].Addr(), id(desk))
+			awaitMap(t, member.Map, "")
+		})
 	}
 }
 
-func TestAMemberDialsFromItsOwnAddress(t *testing.T) {
-	a, b := startMember(t, "127.0.0.2", t.TempDir(), nil), startMember(t, "127.0.0.3", t.TempDir(), nil)
-	a.join(t, b)
-	for _, m := range []*testMember{a, b} {
-		for _, seenBy := range []*testMember{a, b} {
-			if got := seenBy.View().Node(m.View().Myself().ID).IP; got != m.address.Addr().String() {
-				t.Errorf("%v sees %v at %s", seenBy.address, m.address, got)
+func TestAMemberFollowsASecuredClusterThroughAFailoverAndARestart(t *testing.T) {
+	t.Parallel()
+	const secret = "sixteen or more characters"
+	authority := testbed.NewAuthority(t)
+	start := func() *testbed.Server {
+		return testbed.StartWith(t, testbed.Options{Product: testbed.Kith, Cluster: true, TLS: authority, Args: []string{
+			"--cluster-secret", secret, "--cluster-name", "blue", "--cluster-announce-hostname", "localhost",
+		}})
+	}
+	primary, replica := start(), start()
+	noError(t, testbed.FormCluster(t.Context(), primary))
+	noError(t, testbed.AddReplica(t.Context(), replica, primary, primary))
+	named := func(s *testbed.Server) string { return "localhost:" + strconv.Itoa(s.Port) }
+	newMember := func(addr, file string) *engine.Member {
+		return &engine.Member{
+			Addr: addr, File: file, Username: "admin", Password: "pass",
+			TLSConfig: authority.Config(), Secret: secret, ClusterName: "blue", Hostnames: true,
+		}
+	}
+
+	member := newMember("", "")
+	desk, stop := runMember(t, member)
+	desk.Want("-NOAUTH Authentication required.", "CLUSTER", "RESET")
+	desk.Want("-WRONGPASS invalid username-password pair or user is disabled.", "AUTH", "pass")
+	desk.Want("+OK", "AUTH", "admin", "pass")
+	meet(desk, primary.Addr())
+	awaitMap(t, member.Map, "0-16383 "+named(primary)+" "+named(replica))
+	id := desk.Do("CLUSTER", "MYID").String()
+	stop()
+
+	member = newMember(member.Addr, member.File)
+	desk, _ = runMember(t, member)
+	desk.Do("HELLO", "3", "AUTH", "admin", "pass")
+	desk.Want(id, "CLUSTER", "MYID")
+	before := member.Map()
+	_, err := replica.Text("CLUSTER", "FAILOVER", "TAKEOVER")
+	noError(t, err)
+	awaitMap(t, member.Map, "0-16383 "+named(replica)+" "+named(primary))
+	<-before.Outdated()
+}
+
+func TestAMemberRefusesWhatItCannotDo(t *testing.T) {
+	testbed.LeavesNothing(t, func(t *testing.T) {
+		running := new(engine.Member)
+		desk, _ := runMember(t, running)
+		id := desk.Do("CLUSTER", "MYID").Text
+		for _, request := range []string{
+			"ADDSLOTS 0", "REPLICATE " + id, "SETSLOT 0 NODE " + id, "SETSLOT 0 NODE", "SETSLOT 16384 STABLE",
+			"MEET 127.0.0.1 x", "MEET 127.0.0.1 60000", "MEET 1.2.3 7000", "FORGET nobody", "RESET firmly",
+		} {
+			if reply := desk.Do(strings.Fields("CLUSTER " + request)...); !reply.IsError() {
+				t.Errorf("%s got %v", request, reply)
 			}
 		}
-	}
-}
+		desk.Want("-CLUSTERDOWN Hash slot not served", "GET", "k")
 
-func TestPublishedMessagesStayInOrder(t *testing.T) {
-	const messages = 2000
-	received := make(chan string, messages)
-	a := startMember(t, "127.0.0.1", t.TempDir(), nil)
-	b := startMember(t, "127.0.0.1", t.TempDir(), func(m cluster.Message) { received <- string(m.Channel) + string(m.Payload) })
-	a.join(t, b)
-	var payload []byte
-	for i := range messages {
-		payload = fmt.Append(payload[:0], i)
-		noError(t, a.Publish(cluster.Message{Channel: []byte("n"), Payload: payload}))
-	}
-	for i := range messages {
-		if got := <-received; got != fmt.Sprint("n", i) {
-			t.Fatalf("message %d is %s", i, got)
+		free, owner := fmt.Sprint(testbed.Host, ":", testbed.FreePort(t)), filepath.Join(t.TempDir(), "nodes.conf")
+		noError(t, os.WriteFile(owner, []byte(id+" :7000@17000 myself,master - 0 0 1 connected 0-9\nvars currentEpoch 1 lastVoteEpoch 0\n"), 0o644))
+		for cause, m := range map[string]*engine.Member{
+			"not host:port":   {Addr: "localhost", File: owner},
+			"set BusPort":     {Addr: "127.0.0.1:60000", File: owner},
+			"needs a File":    {Addr: free},
+			"already in use":  {Addr: running.Addr, File: owner},
+			"another process": {Addr: free, File: running.File},
+			"holds data":      {Addr: free, File: owner},
+			"16 characters":   {Addr: free, File: owner, Secret: "short"},
+		} {
+			if err := m.Run(t.Context()); err == nil || !strings.Contains(err.Error(), cause) {
+				t.Errorf("got %v, want an error with %q", err, cause)
+			}
 		}
-	}
-}
-
-func TestALinkThatIsNotReadIsReset(t *testing.T) {
-	stuck := make(chan struct{})
-	defer close(stuck)
-	a := startMember(t, "127.0.0.1", t.TempDir(), nil)
-	b := startMember(t, "127.0.0.1", t.TempDir(), func(cluster.Message) { <-stuck })
-	a.join(t, b)
-	a.settings.MaxLinkBacklogBytes = 1 << 20
-	noError(t, a.Configure(a.settings))
-
-	message := cluster.Message{Payload: make([]byte, 256<<10)}
-	for sent := 0; a.LinkOverflows() == 0; sent += len(message.Payload) {
-		if sent > 128<<20 {
-			t.Fatal("the backlog has no bound")
-		}
-		noError(t, a.Publish(message))
-	}
-}
-
-func TestAFailedSaveIsReportedAndMadeUpFor(t *testing.T) {
-	dir := t.TempDir()
-	path := filepath.Join(dir, "nodes.conf")
-	m := startMember(t, "127.0.0.1", dir, nil)
-	noError(t, m.Save())
-	before, err := os.ReadFile(path)
-	noError(t, err)
-
-	noError(t, os.Mkdir(path+".tmp", 0o755))
-	noError(t, m.Do(func(now time.Time, state *cluster.State) error { return state.AddSlots(now, &bus.SlotSet{0b110}) }))
-	if err := m.Save(); err == nil {
-		t.Error("saving over a directory succeeded")
-	}
-	if after, _ := os.ReadFile(path); string(after) != string(before) {
-		t.Errorf("the failed save changed the file to %q", after)
-	}
-
-	// What an interrupted save leaves behind must not end up in the next.
-	noError(t, os.Remove(path+".tmp"))
-	noError(t, os.WriteFile(path+".tmp", []byte(strings.Repeat("junk", 1000)), 0o644))
-	id := m.View().Myself().ID
-	noError(t, m.stop())
-	if err := m.Save(); err == nil {
-		t.Error("a stopped member claims to save")
-	}
-	if view := startMember(t, "127.0.0.1", dir, nil).View(); view.Myself().ID != id || view.Owner(2) != view.Myself() {
-		t.Errorf("the member came back as %+v", view.Myself())
-	}
+	})
 }

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
@@ -98,55 +97,6 @@ func (c *Conn) WritePushes() {
 		return
 	}
 	c.reply.Raw(pushes)
-}
-
-// Send writes encoded bytes, and returns once the socket has taken them all or has closed. It lets
-// one goroutine, which is not a loop, stream at the client's pace. No output limit applies to it.
-func (c *Conn) Send(data []byte) error {
-	sent := make(chan error, 1)
-	posted := c.loop.Post(func() {
-		c.socket.Write(data)
-		c.loop.bytesOut.Add(int64(len(data)))
-		switch c.output.sending = sent; {
-		case !c.socket.Open():
-			c.output.endSend(net.ErrClosed)
-		case c.socket.Backlog() == 0:
-			c.output.endSend(nil)
-		}
-	})
-	if !posted {
-		return net.ErrClosed
-	}
-	return <-sent
-}
-
-func (o *output) endSend(err error) {
-	if o.sending != nil {
-		o.sending <- err
-		o.sending = nil
-	}
-}
-
-// Withhold keeps everything that is written from leaving, and further batches from being served,
-// until release is called. Any goroutine may call that, once. If it passes an error, its text is
-// sent as an error reply in place of what was withheld, and the connection is closed.
-func (c *Conn) Withhold() (release func(error)) {
-	o := &c.output
-	o.holds++
-	return func(err error) {
-		c.Do(func() {
-			if o.holds--; err != nil {
-				var refusal resp.Writer
-				refusal.Error(err.Error())
-				o.withheld = refusal.Bytes()
-				c.Close()
-			}
-			if o.holds == 0 {
-				c.reply.Raw(o.withheld)
-				o.withheld = nil
-			}
-		})
-	}
 }
 
 func (c *Conn) flush() {

@@ -10,6 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/kithdb/kith/engine/internal/membership"
+	"github.com/kithdb/kith/engine/internal/privileged"
 	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
@@ -23,9 +25,6 @@ type Server struct {
 	Loops int
 	// Logger receives the server's log. Nil means [slog.Default].
 	Logger *slog.Logger
-	// Member, unless nil, makes the server part of a cluster. Serve runs it on one more loop, and
-	// closes it before returning.
-	Member *Member
 
 	limits  atomic.Pointer[Limits]
 	loops   atomic.Pointer[[]*loop]
@@ -72,10 +71,10 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err erro
 	}
 	s.limits.CompareAndSwap(nil, Limits{}.withDefaults())
 	count := cmp.Or(s.Loops, runtime.GOMAXPROCS(0))
-	busLoops := 0
-	if s.Member != nil {
+	busLoops, member := 0, s.membership()
+	if member != nil {
 		busLoops = 1
-		defer func() { err = errors.Join(err, s.Member.close()) }()
+		defer func() { err = errors.Join(err, member.Close()) }()
 	}
 	if ctx.Err() != nil { // Clients may be waiting already, and must not be served even for a moment.
 		closeListeners()
@@ -87,8 +86,8 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err erro
 		return err
 	}
 	defer r.Stop()
-	if s.Member != nil {
-		s.Member.start(r, r.Loops()[count], s.logger())
+	if member != nil {
+		member.Start(r, r.Loops()[count], s.logger())
 	}
 
 	loops := make([]*loop, count)
@@ -128,6 +127,13 @@ func (l Limits) withDefaults() *Limits {
 	l.MaxClients = cmp.Or(l.MaxClients, 10_000)
 	l.MaxInputBytes = cmp.Or(l.MaxInputBytes, 1<<30)
 	return &l
+}
+
+func (s *Server) membership() *membership.Member {
+	if h, ok := s.Handler.(privileged.Handler); ok {
+		return h.Membership()
+	}
+	return nil
 }
 
 func (s *Server) logger() *slog.Logger { return cmp.Or(s.Logger, slog.Default()) }

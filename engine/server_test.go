@@ -306,3 +306,10 @@ func TestPushesArriveInOrder(t *testing.T) {
 		}
 	})
 }
+
+func noError(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
@@ -49,4 +50,25 @@ func (m *SlotMap) equal(other *SlotMap) bool {
 	return m.owners == other.owners && slices.EqualFunc(m.shards, other.shards, func(a, b Shard) bool {
 		return a.Primary == b.Primary && slices.Equal(a.Replicas, b.Replicas)
 	})
+}
+
+// A latestMap starts out as a map without shards. Any goroutine may load it, and one at a time publish.
+type latestMap struct{ current atomic.Pointer[SlotMap] }
+
+func (m *latestMap) load() *SlotMap {
+	if m.current.Load() == nil {
+		m.current.CompareAndSwap(nil, new(layout).slotMap())
+	}
+	return m.current.Load()
+}
+
+// publish makes l the current map, and reports whether that is a change.
+func (m *latestMap) publish(l *layout) bool {
+	old, next := m.load(), l.slotMap()
+	if old.equal(next) {
+		return false
+	}
+	m.current.Store(next)
+	close(old.outdated)
+	return true
 }

@@ -44,7 +44,7 @@ type Topology struct {
 	Logger *slog.Logger
 
 	once    sync.Once
-	current atomic.Pointer[SlotMap]
+	current latestMap
 	belief  atomic.Pointer[layout]
 	wanted  chan struct{}
 	witness atomic.Pointer[string]
@@ -52,19 +52,14 @@ type Topology struct {
 
 func (t *Topology) prepare() {
 	t.once.Do(func() {
-		nothing := new(layout)
 		t.wanted = make(chan struct{}, 1)
-		t.belief.Store(nothing)
-		t.current.Store(nothing.slotMap())
+		t.belief.Store(new(layout))
 	})
 }
 
 // Map returns the latest map, which has no shards until a node has answered. It takes no lock, and
 // any goroutine may call it at any time.
-func (t *Topology) Map() *SlotMap {
-	t.prepare()
-	return t.current.Load()
-}
+func (t *Topology) Map() *SlotMap { return t.current.load() }
 
 // Refresh asks for the map to be fetched soon, and does not wait. Calls close together share one fetch.
 // witness, unless empty, is the host:port of a node to ask, such as the one that MOVED named. Any
@@ -141,7 +136,7 @@ func (t *Topology) candidates() []string {
 
 func (t *Topology) believe(l *layout) {
 	t.belief.Store(l)
-	if l.publish(&t.current) {
+	if t.current.publish(l) {
 		t.logger().Debug("the slot map has changed", "shards", len(t.Map().Shards()))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/kithdb/kith/codec/resp"
@@ -93,10 +94,11 @@ func (t *Topology) fetch(ctx context.Context, addr string) (*layout, error) {
 }
 
 // subscribe keeps one subscription to TopologyChannel. Redis and Valkey accept it, and stay silent.
+// So the seeds come first, and in order: in a mixed cluster, that lets the operator choose.
 func (t *Topology) subscribe(ctx context.Context) {
 	for ctx.Err() == nil {
 		wait := t.interval()
-		for _, addr := range t.candidates() {
+		for _, addr := range slices.Concat(t.Seeds, t.candidates()) {
 			err := t.listen(ctx, addr)
 			t.logger().Debug("not subscribed to changes of the slot map", "node", addr, "err", err)
 			if errors.Is(err, errUnsubscribed) {

@@ -7,7 +7,7 @@ import (
 	"net"
 
 	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/membership"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
@@ -21,7 +21,7 @@ func joinCluster(server *command.Server, bus net.Listener) error {
 		return fmt.Errorf("cannot open cluster bus port %d (%s): %w; free it or set cluster-port", port, origin, err)
 	}
 
-	member, err := engine.OpenMember(engine.MemberConfig{
+	member, err := membership.Open(membership.Config{
 		File:      values.Path(values.ClusterConfigFile),
 		Listeners: listeners,
 		Seeds:     values.ClusterSeeds(),
@@ -33,7 +33,7 @@ func joinCluster(server *command.Server, bus net.Listener) error {
 		closeAll(listeners)
 		return err
 	}
-	server.Engine.Member = member
+	server.Member = member
 	server.SetView(member.View())
 	pushTopology(server)
 	server.Settings.Subscribe(func(values *settings.Values) {
@@ -55,10 +55,10 @@ func resolverAt(server string) *net.Resolver {
 	}}
 }
 
-func memberSettings(v *settings.Values) engine.MemberSettings {
+func memberSettings(v *settings.Values) membership.Settings {
 	busPort, _ := v.BusPort()
 	secret, oldSecret := v.ClusterSecrets()
-	return engine.MemberSettings{
+	return membership.Settings{
 		Secret:              secret,
 		OldSecret:           oldSecret,
 		TLSConfig:           v.ClusterTLS(),

@@ -44,7 +44,7 @@ func build(name string) (string, error) {
 		return "", fmt.Errorf("cannot find Kith's source; run this inside its checkout: %w", err)
 	}
 
-	flags := ownBuildFlags()
+	flags := BuildFlags()
 	dir := filepath.Join(root, ".cache", "build"+strings.Join(flags, ""))
 	if !testing.Testing() { // What is measured is what make build gives. Tests are spared compiling everything again.
 		flags, dir = append(flags, "-pgo=cmd/kith-server/traffic.pgo"), dir+"-pgo"
@@ -77,7 +77,8 @@ func listSources(root string) error {
 	return nil
 }
 
-func ownBuildFlags() []string {
+// BuildFlags returns the flags of go build that the running program was compiled with, and so has cached.
+func BuildFlags() []string {
 	var flags []string
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, setting := range info.Settings {

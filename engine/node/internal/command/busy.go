@@ -62,7 +62,7 @@ func (s *Script) endBusy() {
 	}
 	s.pauseAt, b.script, b.chores = time.Time{}, nil, nil
 	b.started.Store(nil)
-	if member := c.Server.Engine.Member; member != nil {
+	if member := c.Server.Member; member != nil {
 		member.Nudge()
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/privileged"
 	"github.com/kithdb/kith/engine/node/internal/acl"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
 	"github.com/kithdb/kith/engine/node/internal/settings"
@@ -14,6 +15,8 @@ import (
 type Client struct {
 	ID   int64
 	Conn *engine.Conn
+	// Privileged is the rest of Conn's methods.
+	Privileged privileged.Conn
 	// What the client says about itself.
 	Name, LibraryName, LibraryVersion string
 	// IsReplica exempts the client from pauses, since its acknowledgements are what a pause waits for.
@@ -52,6 +55,9 @@ func (s *Server) Open(conn *engine.Conn) engine.Session {
 	s.clients[cl.ID] = cl
 	return cl
 }
+
+// Grant implements [privileged.Session].
+func (cl *Client) Grant(conn privileged.Conn) { cl.Privileged = conn }
 
 // Close implements [engine.Session].
 func (cl *Client) Close() {

@@ -112,7 +112,7 @@ func (c *Call) markLeftovers(slot uint16) {
 	if !isForeign(view, slot) || !c.HasKeysIn(slot) {
 		return
 	}
-	err := c.Server.Engine.Member.Do(func(now time.Time, state *cluster.State) error {
+	err := c.Server.Member.Do(func(now time.Time, state *cluster.State) error {
 		return state.OpenSlot(now, slot, cluster.OpenSlot{Importing: true, Other: view.Owner(slot).ID})
 	})
 	c.Server.Log.Warn("a slot was taken over before all of its keys had moved; they are kept for --cluster fix", "slot", slot, "marked", err == nil)

@@ -70,7 +70,7 @@ func (cl *Client) awaitDurability() {
 		return
 	}
 	if journal := cl.call.Server.journals.durable.Load(); journal != nil && (*journal).Commit(cl.Position(AppendOnly)) {
-		(*journal).AfterSync(cl.Conn.Withhold())
+		(*journal).AfterSync(cl.Privileged.Withhold())
 	}
 }
 

@@ -50,7 +50,7 @@ func (c *Call) Mode() string {
 // route returns the redirection or refusal for keys that this node must not serve. It is called
 // with their slot locked, so whoever takes that lock after changing the view has seen the last write.
 func (c *Call) route(keys []store.Key, flags commands.Flags) error {
-	member := c.Server.Engine.Member
+	member := c.Server.Member
 	stalled := member != nil && member.Stalled(c.Store.Now())
 	view := c.Server.View()
 	if view == nil || len(keys) == 0 || c.Replaying() {

@@ -11,6 +11,7 @@ import (
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/membership"
 	"github.com/kithdb/kith/engine/node/internal/acl"
 	"github.com/kithdb/kith/engine/node/internal/function"
 	"github.com/kithdb/kith/engine/node/internal/latency"
@@ -22,6 +23,7 @@ import (
 // A Server is what all of a node's commands share. It is the Handler of its Engine.
 type Server struct {
 	Engine    *engine.Server
+	Member    *membership.Member // Nil if the server is standalone. Set it before serving.
 	Store     *store.Store
 	Hub       pubsub.Hub
 	Functions function.Registry
@@ -107,6 +109,9 @@ func (s *Server) newCall() *Call {
 	s.calls = append(s.calls, c)
 	return c
 }
+
+// Membership implements privileged.Handler.
+func (s *Server) Membership() *membership.Member { return s.Member }
 
 // Deliver passes a published message to this node's subscribers, and returns how many there are.
 // Any goroutine may call it.

@@ -77,7 +77,7 @@ func (c *Call) nextWaiter(slot uint16) (*interest, *waiter) {
 
 func (c *Call) retry(w *waiter) {
 	// The client's loop may be too busy to have noticed, and it must not take an element with it.
-	if w.client.Conn.Left() {
+	if w.client.Privileged.Left() {
 		w.client.Conn.Do(w.client.Conn.Close)
 		c.release(w, nil)
 		return

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/membership"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/repl"
 	"github.com/kithdb/kith/engine/node/internal/settings"
@@ -18,7 +18,7 @@ import (
 
 type coordinator struct {
 	server      *command.Server
-	member      *engine.Member
+	member      *membership.Member
 	replication *repl.Manager
 
 	// The bus loop reads these, and must not wait for them.
@@ -36,11 +36,11 @@ type origin struct{ empty, durable bool }
 
 // Install does nothing unless the server is a cluster node.
 func Install(s *command.Server, replication *repl.Manager) {
-	if s.Engine.Member == nil {
+	if s.Member == nil {
 		return
 	}
 	c := &coordinator{
-		server: s, member: s.Engine.Member, replication: replication,
+		server: s, member: s.Member, replication: replication,
 		pauseChanged: make(chan struct{}, 1), offerChanged: make(chan struct{}, 1), outcomeChanged: make(chan struct{}, 1),
 	}
 	c.links.Store(&repl.Links{})

@@ -81,7 +81,7 @@ func (p *probe) within(read func() (*reading, error)) (*reading, error) {
 func (p *probe) readAll() (*reading, error) {
 	s, r := p.server, new(reading)
 	// This comes first because it waits for the bus to start, which must not be done with the store locked.
-	if member := s.Engine.Member; member != nil {
+	if member := s.Member; member != nil {
 		r.cluster = &clusterReading{linkOverflows: member.LinkOverflows()}
 		if member.Do(func(_ time.Time, state *cluster.State) error {
 			r.cluster.Stats = state.Stats()

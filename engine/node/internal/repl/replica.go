@@ -11,6 +11,7 @@ import (
 	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/privileged"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
@@ -33,10 +34,11 @@ var (
 
 // A replica is a client that has asked, or is about to ask, for the stream. Manager.mu guards it.
 type replica struct {
-	conn *engine.Conn
-	sent *atomic.Int64 // Bytes, to all replicas together.
-	ctx  context.Context
-	drop context.CancelCauseFunc
+	conn   *engine.Conn
+	stream privileged.Conn
+	sent   *atomic.Int64 // Bytes, to all replicas together.
+	ctx    context.Context
+	drop   context.CancelCauseFunc
 
 	// What it has said about itself. These stand still once it has asked.
 	address      settings.Endpoint
@@ -61,7 +63,7 @@ func (m *Manager) replicaFor(client *command.Client) *replica {
 	if r := m.replicas[client]; r != nil {
 		return r
 	}
-	r := &replica{conn: client.Conn, sent: &m.bytesOut, address: settings.Endpoint{Host: client.Conn.RemoteAddr().Addr().String()}}
+	r := &replica{conn: client.Conn, stream: client.Privileged, sent: &m.bytesOut, address: settings.Endpoint{Host: client.Conn.RemoteAddr().Addr().String()}}
 	r.ctx, r.drop = context.WithCancelCause(context.Background())
 	context.AfterFunc(r.ctx, r.conn.Abort)
 	m.replicas[client] = r
@@ -106,7 +108,7 @@ func (m *Manager) dropReplicas(why error) {
 
 func (r *replica) send(data []byte) error {
 	r.sent.Add(int64(len(data)))
-	return r.conn.Send(data)
+	return r.stream.Send(data)
 }
 
 func (r *replica) overrun() { r.drop(errOutputLimit) }

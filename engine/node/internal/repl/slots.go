@@ -88,7 +88,7 @@ func (m *Manager) resendOpenSlots() {
 
 // replaceOpenSlots goes with a snapshot. A Valkey primary lists them there, and Kith resends them after it.
 func (m *Manager) replaceOpenSlots(list string) {
-	member := m.server.Engine.Member
+	member := m.server.Member
 	if member == nil {
 		return
 	}

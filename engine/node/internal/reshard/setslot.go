@@ -172,7 +172,7 @@ func (m *mover) setSlot(c *command.Call) error {
 				return err
 			}
 		}
-		if err := m.server.Engine.Member.Save(); err != nil {
+		if err := m.server.Member.Save(); err != nil {
 			return command.Errorf("error saving the cluster node config: %v", err)
 		}
 		reply.OK()
@@ -222,7 +222,7 @@ func (m *mover) commit(c *command.Call, change slotChange) error {
 	if err := change.check(c); err != nil {
 		return err
 	}
-	if err := m.server.Engine.Member.Do(change.applyTo); err != nil {
+	if err := m.server.Member.Do(change.applyTo); err != nil {
 		return err
 	}
 	m.replication.SendSetSlot(change.args()...)
@@ -234,7 +234,7 @@ func (m *mover) replay(change slotChange) error {
 	if view := m.server.View(); view == nil || view.Myself().IsPrimary() {
 		return nil
 	}
-	err := m.server.Engine.Member.Do(func(now time.Time, state *cluster.State) error {
+	err := m.server.Member.Do(func(now time.Time, state *cluster.State) error {
 		// An import ends when the bus brings the primary's claim, with the epoch that backs it. Without
 		// that the source would win the slot back, and we would be left with its keys and no mark.
 		if change.action == assigning && change.id() == state.View().Myself().Primary && !state.View().Serves(change.slot) {

@@ -14,7 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/membership"
 )
 
 // Joining is the part of [Values] that says which nodes a cluster node joins, and how it finds them.
@@ -70,7 +70,7 @@ var (
 		}
 		return nil
 	})
-	secret    = text(fmt.Sprintf("%d characters or more", engine.MinSecretLength), checkSecret)
+	secret    = text(fmt.Sprintf("%d characters or more", membership.MinSecretLength), checkSecret)
 	dnsServer = valueType[string]{
 		accepts: "`ip`, `ip:port`",
 		format:  anyText.format,
@@ -151,8 +151,8 @@ func (v *Values) ClusterSecrets() (current, old string) {
 }
 
 func checkSecret(s string) error {
-	if s != "" && utf8.RuneCountInString(s) < engine.MinSecretLength {
-		return fmt.Errorf("a secret needs at least %d characters", engine.MinSecretLength)
+	if s != "" && utf8.RuneCountInString(s) < membership.MinSecretLength {
+		return fmt.Errorf("a secret needs at least %d characters", membership.MinSecretLength)
 	}
 	return nil
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/membership"
 	"github.com/kithdb/kith/engine/node/internal/command"
 )
 
@@ -62,7 +62,7 @@ func clusterOnly(specs []command.Spec) []command.Spec {
 	return specs
 }
 
-func memberOf(c *command.Call) *engine.Member { return c.Server.Engine.Member }
+func memberOf(c *command.Call) *membership.Member { return c.Server.Member }
 
 // change applies an operator's command, and answers OK once a crash can no longer undo it.
 func change(c *command.Call, apply func(time.Time, *cluster.State) error) error {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"net/netip"
-	"time"
 
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/resp"
@@ -53,31 +52,3 @@ func meet(c *command.Call) error {
 }
 
 func isPort(n int64) bool { return 0 < n && n <= math.MaxUint16 }
-
-func handshakes(c *command.Call) error {
-	var attempts []cluster.Attempt
-	err := memberOf(c).Do(func(_ time.Time, state *cluster.State) error {
-		attempts = state.Attempts()
-		return nil
-	})
-	c.Reply.Array(len(attempts))
-	for _, a := range attempts {
-		node := ""
-		if !a.Node.IsZero() {
-			node = a.Node.String()
-		}
-		m := beginMap(c.Reply)
-		m.number("start-time", a.Started.UnixMilli())
-		m.text("origin", string(a.Origin))
-		m.text("hostname", a.Name)
-		m.text("address", a.Address)
-		m.text("node", node)
-		m.number("tries", int64(a.Tries))
-		m.text("outcome", string(a.Outcome))
-		m.text("cause", string(a.Cause))
-		m.text("reason", a.Reason())
-		m.text("remedy", a.Cause.Remedy())
-		m.end()
-	}
-	return err
-}

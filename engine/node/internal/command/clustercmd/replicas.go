@@ -30,10 +30,9 @@ func replicas(c *command.Call) error {
 	if !primary.IsPrimary() {
 		return command.Error("ERR The specified node is not a master")
 	}
-	asker := c.Asker()
-	table, err := query(c, func(state *cluster.State) []byte { return state.AppendNodes(nil, asker) })
+	table, err := memberOf(c).Nodes(c.Asker())
 	start, count := c.Reply.Len(), 0
-	for line := range strings.Lines(string(table)) {
+	for line := range strings.Lines(table) {
 		const primaryColumn = 3
 		if strings.Fields(line)[primaryColumn] == primary.ID.String() {
 			c.Reply.BulkString(strings.TrimSuffix(line, "\n"))

@@ -66,7 +66,7 @@ func unsubscribe(kind pubsub.Kind) command.Handler {
 func publish(shard bool) command.Handler {
 	return func(c *command.Call) error {
 		message := cluster.Message{Channel: c.Args[1], Payload: c.Args[2], Shard: shard}
-		if member := c.Server.Engine.Member; member != nil {
+		if member := c.Server.Member; member != nil {
 			if err := member.Publish(message); err != nil {
 				return err
 			}

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/internal/membership"
 	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
@@ -56,8 +56,8 @@ func clientsSection(r *command.Report) {
 		watching += oneIf(info.Watched > 0)
 		largestInput, largestOutput = max(largestInput, int64(info.InputBytes)), max(largestOutput, int64(info.OutputBytes))
 	}
-	var links []engine.BusLink
-	if member := r.Server.Engine.Member; member != nil {
+	var links []membership.Link
+	if member := r.Server.Member; member != nil {
 		links, _ = member.Links() // There are none once the bus has stopped.
 	}
 	watched, awaited := r.CountInterests()

@@ -1,4 +1,4 @@
-package engine
+package membership
 
 import (
 	"log/slog"
@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/cluster"
+	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
 // The test plays the watchdog's timer, whose limit is too long for it to fire by itself.
@@ -58,16 +59,21 @@ func TestTheWatchdogCountsOnlyLoopsThatAreHeldUp(t *testing.T) {
 
 func serveLoneMember(t *testing.T, limit time.Duration) *Member {
 	t.Helper()
-	m, err := OpenMember(MemberConfig{File: t.TempDir() + "/nodes.conf"}, MemberSettings{
+	m, err := Open(Config{File: t.TempDir() + "/nodes.conf"}, Settings{
 		StuckLimit: limit, Config: cluster.Config{NodeTimeout: limit, Address: cluster.Address{Port: 1, BusPort: 2}},
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	stopped := make(chan error)
-	go func() {
-		stopped <- (&Server{Loops: 1, Member: m, Logger: slog.New(slog.DiscardHandler)}).Serve(t.Context())
-	}()
-	t.Cleanup(func() { <-stopped })
+	log := slog.New(slog.DiscardHandler)
+	r, err := reactor.Start(2, log)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m.Start(r, r.Loops()[1], log)
+	t.Cleanup(func() {
+		r.Stop()
+		_ = m.Close()
+	})
 	return m
 }

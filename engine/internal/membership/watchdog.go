@@ -1,4 +1,4 @@
-package engine
+package membership
 
 import (
 	"time"
@@ -7,7 +7,7 @@ import (
 	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
-// probesPerLimit is how often, within [MemberSettings.StuckLimit], the loops are looked at. They
+// probesPerLimit is how often, within [Settings.StuckLimit], the loops are looked at. They
 // are also looked at in each node timeout, so that replicas soon learn why they are not being fed.
 const probesPerLimit = 8
 

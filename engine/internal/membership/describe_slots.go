@@ -1,4 +1,4 @@
-package clustercmd
+package membership
 
 import (
 	"slices"
@@ -6,7 +6,6 @@ import (
 	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/engine/node/internal/command"
 )
 
 // A topology describes the cluster to one client.
@@ -17,9 +16,9 @@ type topology struct {
 	asker     cluster.Client
 }
 
-func topologyFor(c *command.Call) (topology, error) {
-	t := topology{endpoints: c.EndpointType(), asker: c.Asker(), offsets: map[*cluster.Node]uint64{}}
-	return query(c, func(state *cluster.State) topology {
+func (m *Member) topology(endpoints cluster.EndpointType, asker cluster.Client) (topology, error) {
+	t := topology{endpoints: endpoints, asker: asker, offsets: map[*cluster.Node]uint64{}}
+	return query(m, func(state *cluster.State) topology {
 		t.View = state.View()
 		for n := range t.Nodes() {
 			t.offsets[n] = state.Offset(n.ID)
@@ -38,8 +37,9 @@ func (t topology) health(n *cluster.Node) string {
 	return "online"
 }
 
-func slots(c *command.Call) error {
-	t, err := topologyFor(c)
+// WriteSlots writes the reply to CLUSTER SLOTS.
+func (m *Member) WriteSlots(w *resp.Writer, endpoints cluster.EndpointType, asker cluster.Client) error {
+	t, err := m.topology(endpoints, asker)
 	if err != nil {
 		return err
 	}
@@ -49,7 +49,6 @@ func slots(c *command.Call) error {
 			replicas[n.Primary] = append(replicas[n.Primary], n)
 		}
 	}
-	w := c.Reply
 	start, count := w.Len(), 0
 	for r, owner := range t.Ranges() {
 		w.Array(3 + len(replicas[owner.ID]))
@@ -119,12 +118,13 @@ func (t topology) shards() []*shard {
 	return ordered
 }
 
-func shards(c *command.Call) error {
-	t, err := topologyFor(c)
+// WriteShards writes the reply to CLUSTER SHARDS.
+func (m *Member) WriteShards(w *resp.Writer, endpoints cluster.EndpointType, asker cluster.Client) error {
+	t, err := m.topology(endpoints, asker)
 	if err != nil {
 		return err
 	}
-	w, all := c.Reply, t.shards()
+	all := t.shards()
 	w.Array(len(all))
 	for _, s := range all {
 		w.Map(2)
@@ -170,25 +170,3 @@ func (t topology) writeMember(w *resp.Writer, n *cluster.Node) {
 	m.text("health", t.health(n))
 	m.end()
 }
-
-// A mapReply is a map whose size is not known until it has been written.
-type mapReply struct {
-	w            *resp.Writer
-	start, pairs int
-}
-
-func beginMap(w *resp.Writer) mapReply { return mapReply{w: w, start: w.Len()} }
-
-func (m *mapReply) text(key, value string) {
-	m.w.BulkString(key)
-	m.w.BulkString(value)
-	m.pairs++
-}
-
-func (m *mapReply) number(key string, value int64) {
-	m.w.BulkString(key)
-	m.w.Int(value)
-	m.pairs++
-}
-
-func (m *mapReply) end() { m.w.WrapMap(m.start, m.pairs) }

@@ -1,4 +1,4 @@
-package engine
+package membership
 
 import (
 	"crypto/ed25519"
@@ -23,7 +23,7 @@ import (
 // Whoever has the public key can test guesses at the secret offline. So each guess is made costly,
 // and a node shows its certificate only to a caller that has named it, by its hash, through ALPN.
 
-// MinSecretLength is the fewest characters that [MemberSettings.Secret] may have.
+// MinSecretLength is the fewest characters that [Settings.Secret] may have.
 const MinSecretLength = 16
 
 // These are part of the protocol. The salt is constant because nodes share nothing but the secret.
@@ -81,7 +81,7 @@ type keyring struct {
 
 // with returns the keyring for settings, or nil if they have no secret. It derives only the keys that
 // r, which may be nil, does not have.
-func (r *keyring) with(settings *MemberSettings) (*keyring, error) {
+func (r *keyring) with(settings *Settings) (*keyring, error) {
 	if settings.Secret == "" {
 		return nil, nil //nolint:nilnil // No secret is no fault.
 	}
@@ -118,7 +118,7 @@ func (r *keyring) find(match func(*busKey) bool) *busKey {
 	return nil
 }
 
-func (s *MemberSettings) validateSecrets() error {
+func (s *Settings) validateSecrets() error {
 	for _, secret := range []string{s.Secret, s.OldSecret} {
 		if secret != "" && utf8.RuneCountInString(secret) < MinSecretLength {
 			return fmt.Errorf("a cluster's secret needs at least %d characters", MinSecretLength)
