@@ -37,7 +37,8 @@ var (
 )
 
 var scenarios = []scenario{
-	{name: "mesh", about: "first MEET to full mesh, for a chain of 10 nodes", run: afresh(runMesh), products: pair, rounds: 5},
+	{name: "mesh", about: "first MEET to full mesh, for chains of 10 and 50 nodes and a star of 50", run: runMesh, products: pair},
+	{name: "bus", about: "bytes and CPU of 30 and 100 idle nodes, and how soon 100 know one more", run: runBus, products: pair, rounds: 2},
 	{name: "failover", about: "a primary's loss to its replica's first write: killed, frozen and told to stop", run: afresh(runFailover)},
 	{name: "failover-15s", about: "the same when it is killed at the default node timeout", run: afresh(runDefaultFailover), rounds: 1},
 	{name: "throughput", about: "SET and GET of 32 bytes, without pipelining and at 16 and 64", run: runThroughput, products: withCeiling},

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/kithdb/kith/tools/testbed"
+)
+
+const (
+	minCrowd = 3
+	// meshPollInterval is the resolution of the time to a mesh. Polling without a pause would take a
+	// core from the nodes, which share the machine with their observer.
+	meshPollInterval = time.Millisecond
+)
+
+// A crowd is many cluster nodes of one product, with a connection to each.
+type crowd struct {
+	options testbed.Options
+	nodes   []*testbed.Server
+	clients []*testbed.Client
+}
+
+func newCrowd(product testbed.Product, args ...string) *crowd {
+	return &crowd{options: testbed.Options{Product: product, Cluster: true, Args: args}}
+}
+
+// grow starts n more nodes, each alone.
+func (c *crowd) grow(ctx context.Context, n int) error {
+	for range n {
+		node, err := testbed.Launch(ctx, c.options)
+		if err != nil {
+			return err
+		}
+		c.nodes = append(c.nodes, node)
+		client, err := testbed.Dial(node.Addr())
+		if err != nil {
+			return err
+		}
+		c.clients = append(c.clients, client)
+	}
+	return nil
+}
+
+func (c *crowd) close() (err error) {
+	for _, client := range c.clients {
+		client.Close()
+	}
+	for _, node := range c.nodes {
+		err = errors.Join(err, node.Close())
+	}
+	return err
+}
+
+// join has each node from first on meet the one that target names. It returns the time from the first
+// MEET until every node lists all of them, connected and past the handshake.
+func (c *crowd) join(ctx context.Context, first int, target func(node int) int) (time.Duration, error) {
+	start := time.Now()
+	for i := first; i < len(c.nodes); i++ {
+		reply, err := c.clients[i].Do("CLUSTER", "MEET", testbed.Host, strconv.Itoa(c.nodes[target(i)].Port))
+		if err != nil {
+			return 0, err
+		}
+		if reply.IsError() {
+			return 0, fmt.Errorf("%s refused to meet: %s", c.nodes[i], reply)
+		}
+	}
+	err := c.observeMesh(ctx)
+	return time.Since(start), err
+}
+
+// observeMesh returns once all nodes in a row have shown a full mesh. It stays with a node that
+// does not, so that waiting costs the cluster one command for each interval.
+func (c *crowd) observeMesh(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, testbed.Patience)
+	defer cancel()
+	for i, inARow := 0, 0; inARow < len(c.clients); {
+		table, err := c.clients[i].Do("CLUSTER", "NODES")
+		switch {
+		case err != nil:
+			return err
+		case testbed.Meshed(table.Text, len(c.clients)):
+			i, inARow = (i+1)%len(c.clients), inARow+1
+		case ctx.Err() != nil:
+			return fmt.Errorf("no full mesh: %w; one node still lists\n%s", ctx.Err(), table.Text)
+		default:
+			inARow = 0
+			time.Sleep(meshPollInterval)
+		}
+	}
+	return nil
+}
