@@ -1,5 +1,5 @@
 # PKGS narrows test and lint, as in: make test PKGS=./codec/...
-# ARGS goes to the program behind run, bench, differ and sim, as in: make bench ARGS="-rounds 3 mesh"
+# ARGS goes to the program behind run, bench, differ, sim and scale, as in: make bench ARGS="-rounds 3 mesh"
 PKGS ?= ./...
 
 # The linter lives outside go.mod, whose dependencies every user of the library inherits.
@@ -10,7 +10,7 @@ LINT := $(LINT_DIR)/golangci-lint
 # The compiler inlines what this profile shows to be hot. make profile records it again.
 PROFILE := cmd/kith-server/traffic.pgo
 
-.PHONY: build profile run test lint bench differ sim peers
+.PHONY: build profile run test lint bench differ sim scale peers
 
 build:
 	CGO_ENABLED=0 go build -pgo $(PROFILE) -o bin/ ./cmd/...
@@ -45,6 +45,10 @@ differ: peers
 # ARGS="-from 100001" runs the next lot.
 sim:
 	go test -timeout 0 -count 1 -run TestChaos ./cluster/sim -histories 100000 $(ARGS)
+
+# Simulated clusters of up to 2,000 nodes, which takes about 10 GB of memory.
+scale:
+	go run ./bench/scale $(ARGS)
 
 peers:
 	@tools/install-peers

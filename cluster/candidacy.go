@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/kithdb/kith/codec/bus"
@@ -27,6 +28,11 @@ const (
 type candidacy struct {
 	since  time.Time
 	jitter time.Duration
+
+	ahead    []*peer   // The primaries whose shards go first,
+	listedAt time.Time // as of when,
+	movedAt  time.Time // and when one of them was last replaced.
+	inTurn   bool      // The wait for them is over.
 }
 
 // isTimeToStand reports whether to hold an election for a failed primary's slots.
@@ -37,12 +43,12 @@ func (s *State) isTimeToStand(primary *peer) bool {
 		return false
 	}
 	if c.since.IsZero() {
-		*c = candidacy{s.now, s.random(electionDelay)}
+		*c = candidacy{since: s.now, jitter: s.random(electionDelay)}
 		if !s.myself.isElectable() && !s.cfg.NoFailover && !s.progress.Stopping {
 			s.logf(slog.LevelWarn, "cannot replace node %v, having no recent copy of its data; CLUSTER FAILOVER FORCE would do so regardless", primary)
 		}
-		for _, p := range s.peers {
-			if p.Primary == primary.ID && !p.dialect.kith {
+		for _, p := range s.replicas[primary.ID] {
+			if !p.dialect.kith {
 				s.ping(p) // For its offset, which a Kith sibling sends unasked.
 			}
 		}
@@ -52,12 +58,29 @@ func (s *State) isTimeToStand(primary *peer) bool {
 		return false
 	}
 	rank, certain, eligible := s.rankAmongSiblings(primary)
-	wait := time.Duration(s.shardsAheadOf(primary)) * shardTurn
+	ready := c.since
 	if rank > 0 || !certain {
 		// If a stale replica asked first it could win, and writes that a sibling holds would be lost.
-		wait += electionDelay + c.jitter + time.Duration(rank)*rankDelay
+		ready = ready.Add(electionDelay + c.jitter + time.Duration(rank)*rankDelay)
 	}
-	return eligible && s.isDue(c.since.Add(wait))
+	return eligible && s.isDue(ready) && s.hasTurn(primary, ready)
+}
+
+// hasTurn lets shards that fail together elect one after another, each as soon as the last has won.
+// The wait starts anew whenever the queue moves, or its middle would catch up with its head.
+func (s *State) hasTurn(primary *peer, ready time.Time) bool {
+	c := &s.election.candidacy
+	if c.inTurn {
+		return true
+	}
+	if slices.ContainsFunc(c.ahead, isSettled) {
+		c.ahead, c.movedAt = slices.DeleteFunc(c.ahead, isSettled), s.now
+	}
+	if s.now.Sub(c.listedAt) >= standingPoll {
+		c.ahead, c.listedAt = s.shardsAheadOf(primary), s.now
+	}
+	c.inTurn = s.isDue(later(ready, c.movedAt).Add(time.Duration(len(c.ahead)) * shardTurn))
+	return c.inTurn
 }
 
 // rankAmongSiblings counts the replicas that should be promoted before this one. The rank is
@@ -65,8 +88,8 @@ func (s *State) isTimeToStand(primary *peer) bool {
 func (s *State) rankAmongSiblings(primary *peer) (rank int, certain, eligible bool) {
 	me := s.myself
 	certain, eligible = true, true
-	for _, p := range s.peers {
-		if p.Primary != primary.ID || p.has(bus.FlagFailed|bus.FlagNoFailover) {
+	for _, p := range s.replicas[primary.ID] {
+		if p == me || p.has(bus.FlagFailed|bus.FlagNoFailover) {
 			continue
 		}
 		if p.dialect.kith {
@@ -89,15 +112,17 @@ func (s *State) rankAmongSiblings(primary *peer) (rank int, certain, eligible bo
 	return rank, certain, eligible
 }
 
-// shardsAheadOf counts the other shards that are about to hold an election, and go first.
-func (s *State) shardsAheadOf(primary *peer) (n int) {
+// shardsAheadOf returns the primaries of the other shards that are about to hold an election, and go first.
+func (s *State) shardsAheadOf(primary *peer) (ahead []*peer) {
 	for _, p := range s.peers {
-		if p.isVoter() && p.isFailing() && p.ID.Compare(primary.ID) < 0 && s.hasHeir(p, 0) {
-			n++
+		if !isSettled(p) && p.ID.Compare(primary.ID) < 0 && s.hasHeir(p, 0) {
+			ahead = append(ahead, p)
 		}
 	}
-	return n
+	return ahead
 }
+
+func isSettled(p *peer) bool { return !p.isFailing() || !p.isVoter() }
 
 // random returns a time below limit.
 func (s *State) random(limit time.Duration) time.Duration {

@@ -30,12 +30,12 @@ func (s *State) digestOfNode(p *peer) uint64 {
 	if !p.IsPrimary() {
 		b = append(b, p.Primary[:]...)
 	} else {
-		c := &s.disk.durable
-		if p != s.myself {
-			claimed := s.claimOf(p)
-			c = &claimed
+		epoch, slots := p.Epoch, s.claimedBy(p)
+		if p == s.myself {
+			epoch, slots = s.disk.durable.epoch, spanOf(&s.disk.durable.slots)
 		}
-		b = append(le.AppendUint64(append(b, p.Shard[:]...), c.epoch), c.slots[:]...)
+		b = le.AppendUint64(append(b, p.Shard[:]...), epoch)
+		b = append(le.AppendUint16(b, uint16(slots.skipped)), slots.bitmap...)
 	}
 	s.digests.text = b
 	return xxhash.Sum64(b)

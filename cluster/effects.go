@@ -11,7 +11,7 @@ import (
 const maxIdleEffectBytes = 1 << 20
 
 // Effects is the work that a [State] asks of its driver, to be done in the order of the fields.
-// Except for Save, its memory is reused once it is passed to [State.Flush] again.
+// Its memory is reused once it is passed to [State.Flush] again.
 type Effects struct {
 	Send []Send
 	// Close lists links to close, or to stop dialling. The State has already forgotten them.
@@ -20,9 +20,9 @@ type Effects struct {
 	Dial []Dial
 	// Resolve lists host names to look up. Report each to [State.Resolved], within some deadline.
 	Resolve []string
-	// Save, unless nil, is the new content of nodes.conf. Replace the file atomically and report
-	// to [State.Saved]. There is no other Save until then.
-	Save []byte
+	// Save asks to replace the file atomically with what [State.NodesConf] returns before any other
+	// event, and to report to [State.Saved]. There is no other Save until then.
+	Save bool
 	// Deliver holds messages that were published on other nodes.
 	Deliver []Message
 	Log     []Notice
@@ -34,10 +34,11 @@ type Effects struct {
 	// A process that was frozen for that long may have been replaced.
 	Expires time.Time
 
-	bytes []byte // Backs Send and Deliver.
+	bytes  []byte    // Backs Send and Deliver.
+	recent [4][]byte // The last few heartbeats in it, the latest first.
 }
 
-// A Send is one frame for one link.
+// A Send is one frame for one link. Several may share its bytes.
 type Send struct {
 	Link  LinkID
 	Frame []byte
@@ -61,6 +62,8 @@ func (e *Effects) reset() {
 	}
 	clear(e.Send) // These may point into memory that bytes has outgrown.
 	clear(e.Deliver)
+	clear(e.Dial)
+	clear(e.Log)
 	*e = Effects{
 		Send: e.Send[:0], Close: e.Close[:0], Dial: e.Dial[:0], Resolve: e.Resolve[:0],
 		Deliver: e.Deliver[:0], Log: e.Log[:0], bytes: e.bytes[:0],

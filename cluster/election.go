@@ -135,10 +135,12 @@ func (s *State) countVote(voter *peer, epoch uint64) {
 	if i < 0 || e.won != 0 || slices.Contains(e.ballots[i].ayes, voter) {
 		return
 	}
-	// A voter that has been replaced since it voted must not count beside its successor.
 	b := &e.ballots[i]
-	b.ayes = slices.DeleteFunc(append(b.ayes, voter), func(p *peer) bool { return !p.isVoter() })
-	if len(b.ayes) >= s.majority() {
+	if b.ayes = append(b.ayes, voter); len(b.ayes) < s.majority() {
+		return
+	}
+	// A voter that has been replaced since it voted must not count beside its successor.
+	if b.ayes = slices.DeleteFunc(b.ayes, func(p *peer) bool { return !p.isVoter() }); len(b.ayes) >= s.majority() {
 		s.win(epoch)
 	}
 }
@@ -176,7 +178,8 @@ func (s *State) takeOffice(saved claim) {
 	}
 	s.logf(slog.LevelWarn, "took over from node %v, in epoch %d", former, saved.epoch)
 	predecessor := s.predecessorToBe()
-	me.Flags, me.Primary, me.Epoch = me.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, saved.epoch
+	me.Flags, me.Epoch = me.Flags&^roleFlags|bus.FlagPrimary, saved.epoch
+	s.fileUnder(me, bus.ID{})
 	for slot := range saved.slots.All() {
 		s.setOwner(slot, me)
 	}

@@ -50,7 +50,7 @@ func TestAVictoryIsSavedBeforeItIsClaimed(t *testing.T) {
 	equal(t, "won by a repeated vote and one from another epoch", h.election.won, 0)
 
 	h.vote("c", 4)
-	saved := string(h.effects.Save)
+	saved := string(h.NodesConf())
 	equal(t, "primary before the save", h.View().Myself().IsPrimary(), false)
 	h.saveAll()
 	equal(t, "owner after it", h.View().Owner(0), h.View().Myself())
@@ -97,7 +97,7 @@ func TestRangesCoverExactlyTheSet(t *testing.T) {
 				}
 			}
 		}
-		for r := range rangesOf(&set) {
+		for r := range spanOf(&set).ranges {
 			equal(t, "continues the last range", r.First > 0 && set.Has(r.First-1), false)
 			for slot := r.First; slot <= r.Last; slot++ {
 				covered.Add(slot)

@@ -24,7 +24,7 @@ func (h *harness) voteRequest(epoch uint64) *bus.Frame {
 // answer delivers a request, lets every save succeed, and returns what the node sends.
 func (h *harness) answer(request *bus.Frame) string {
 	sent := h.hear(request)
-	for h.effects.Save != nil {
+	for h.effects.Save {
 		h.Saved(h.clock, nil)
 		sent = append(sent, h.flush()...)
 	}
@@ -35,7 +35,7 @@ func TestAVoteIsSavedBeforeItIsSent(t *testing.T) {
 	h := member(t)
 	h.failPrimary()
 	equal(t, "sent before the save", types(h.hear(h.voteRequest(4))), "")
-	saved := string(h.effects.Save)
+	saved := string(h.NodesConf())
 	h.Saved(h.clock, nil)
 	sent := h.flush()
 	equal(t, "sent after it", types(sent), "auth-ack")

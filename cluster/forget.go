@@ -88,7 +88,7 @@ func (s *State) obey(r bus.Ruling, spared *peer) *entry {
 func (s *State) leave(spared *peer) {
 	me, held := s.myself, ""
 	if me.isVoter() {
-		held = fmt.Sprintf(" and given up slots %v", slices.Collect(rangesOf(me.owned)))
+		held = fmt.Sprintf(" and given up slots %v", slices.Collect(me.owned.ranges))
 	}
 	if !me.IsPrimary() {
 		s.becomeStray()
@@ -118,7 +118,8 @@ func (s *State) isolate(spared *peer) {
 
 func (s *State) becomeEmptyPrimary() {
 	me := s.myself
-	me.Flags, me.Primary = me.Flags&bus.FlagNoFailover|bus.FlagMyself|bus.FlagPrimary, bus.ID{}
+	me.Flags = me.Flags&bus.FlagNoFailover | bus.FlagMyself | bus.FlagPrimary
+	s.fileUnder(me, bus.ID{})
 	s.leaveRole()
 	s.standing = standing{}
 	s.changed()

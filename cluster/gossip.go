@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"log/slog"
 	"time"
 
 	"github.com/kithdb/kith/codec/bus"
@@ -102,8 +103,12 @@ func (s *State) takeGossip(sender *peer, entries []bus.Gossip) {
 			}
 		}
 	}
+	if s.admissions == admissions {
+		return
+	}
+	s.logf(slog.LevelDebug, "node %v introduced %d nodes", sender, s.admissions-admissions)
 	// Redis and Valkey name only a few nodes at a time. Keep asking while there are new ones.
-	if s.admissions != admissions && !sender.dialect.kith {
+	if !sender.dialect.kith {
 		s.ping(sender)
 	}
 }

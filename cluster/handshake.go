@@ -44,9 +44,9 @@ type handshake struct {
 	// other end. Redis and Valkey do not tell their operator's MEET from one that they repeat.
 	ordered bool
 
-	attempt   *Attempt // Nil unless a handshake is in progress.
 	diagnosis Cause
-	probe     *probe // Nil for a peer in the node table.
+	attempt   *Attempt // Nil unless a handshake is in progress.
+	probe     *probe   // Nil for a peer in the node table.
 }
 
 // joining is what a State keeps about the nodes that it is looking for, or that may be looking for it.
@@ -193,7 +193,6 @@ func (s *State) admit(p, introducer *peer) {
 		s.logf(slog.LevelInfo, "met node %v at %s", p, p.bus())
 		return
 	}
-	s.logf(slog.LevelDebug, "node %v introduced node %v at %s", introducer, p, p.bus())
 	if introducer.dialect.kith {
 		p.introducer = introducer
 	}

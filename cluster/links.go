@@ -91,6 +91,9 @@ func (s *State) Closed(now time.Time, id LinkID) {
 		if !p.isMember() {
 			limit = maxHandshakeBackoff
 		}
+		if p.refused && p.isFailing() {
+			p.backoff = limit // Its process is gone, and will call when it is back.
+		}
 		p.redialAt = now.Add(p.backoff)
 		p.backoff = min(max(2*p.backoff, minBackoff), limit)
 		s.tendAt.by(p.redialAt)

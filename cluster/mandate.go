@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/kithdb/kith/codec/bus"
@@ -95,22 +96,13 @@ func (s *State) takeSignals(sender *peer, h *bus.Header) {
 	}
 }
 
-// unrecordedVoters returns the owners of slots that nodes.conf does not yet list as such.
-func (s *State) unrecordedVoters() (voters []*peer) {
-	for _, p := range s.peers {
-		if p.isVoter() && !p.recorded {
-			voters = append(voters, p)
-		}
-	}
-	return voters
-}
-
 func (s *State) record(voters []*peer) {
 	for _, p := range voters {
 		if p.recorded = p.isVoter(); p.recorded && p.signals&bus.Unconfirmed != 0 {
 			s.confirm(p)
 		}
 	}
+	s.disk.unrecorded = slices.DeleteFunc(s.disk.unrecorded, func(p *peer) bool { return p.recorded })
 }
 
 // confirm spares p the wait for our next heartbeat, all of which say that we recognise it.

@@ -55,11 +55,7 @@ func (s *State) announceSignals() {
 
 func (s *State) spreadNews() {
 	if s.news.introduceAt.fire(s.now) {
-		for _, p := range s.peers {
-			if p.isMember() && len(p.in) > 0 {
-				s.introduceTo(p, p.bestLink())
-			}
-		}
+		s.introduce()
 	}
 	if s.news.announceAt.fire(s.now) {
 		for _, p := range s.peers {
@@ -70,14 +66,39 @@ func (s *State) spreadNews() {
 	}
 }
 
-func (s *State) introduceTo(p *peer, l *link) {
-	about := s.news.about[:0]
-	for _, other := range slices.Backward(s.peers) {
-		if other.isMember() && other.admission <= l.introduced {
-			break
+func (s *State) introduce() {
+	batches := s.batches()
+	for _, p := range s.peers {
+		if p.isMember() && len(p.in) > 0 {
+			s.introduceTo(p, p.bestLink(), batches)
 		}
-		if other != p && other.isPresentable() && needIntroduction(p, other) {
-			about = append(about, other)
+	}
+}
+
+// batches cuts the peers into runs that have the same introducer, the latest first.
+func (s *State) batches() (batches [][]*peer) {
+	for end, i := len(s.peers), len(s.peers)-1; i >= 0; i-- {
+		if i == 0 || s.peers[i-1].introducer != s.peers[i].introducer {
+			batches, end = append(batches, s.peers[i:end]), i
+		}
+	}
+	return batches
+}
+
+func (s *State) introduceTo(p *peer, l *link, batches [][]*peer) {
+	about := s.news.about[:0]
+untold:
+	for _, batch := range batches {
+		if p.introducer != nil && batch[0].introducer == p.introducer {
+			continue // None of them needs it, and they may be thousands.
+		}
+		for _, other := range slices.Backward(batch) {
+			if other.isMember() && other.admission <= l.introduced {
+				break untold
+			}
+			if other != p && other.isPresentable() && needIntroduction(p, other) {
+				about = append(about, other)
+			}
 		}
 	}
 	if len(about) > 0 || l.owed {

@@ -105,6 +105,7 @@ func (s *State) loadNode(fields []string) error {
 	}
 	p := &peer{Node: n}
 	s.byID[p.ID] = p
+	s.fileUnder(p, p.Primary)
 	s.observeEpoch(p.Epoch)
 	if p.has(bus.FlagMyself) {
 		p.Flags &^= bus.FlagFailed | bus.FlagNoAddress
@@ -243,18 +244,15 @@ func (s *State) loadSlots(p *peer, field string) error {
 	if !firstOK || !lastOK || first > last || !p.IsPrimary() {
 		return invalid("slot range", field)
 	}
-	if p.owned == nil {
-		p.owned = new(bus.SlotSet)
-	}
 	for slot := first; slot <= last; slot++ {
 		if s.owners[slot] != nil {
 			return &SlotError{Slot: slot, Owned: true}
 		}
 		s.owners[slot] = p
-		p.owned.Add(slot)
+		p.owned.add(slot)
 	}
 	if p.Slots == 0 {
-		s.voters++
+		s.enfranchise(p)
 	}
 	p.Slots += int(last-first) + 1
 	return nil

@@ -24,9 +24,9 @@ func TestEveryServersFileLoads(t *testing.T) {
 		equal(t, server+" shard", v.Node(id("d")).Shard, v.Node(id("a")).Shard)
 		equal(t, server+" stranger", v.Node(id("e")), nil)
 
-		written := string(h.nodesConf())
+		written := string(h.NodesConf())
 		equal(t, server+" open slot", strings.Contains(written, " 10923-16383 [5461-<-"+id("b").String()+"]\n"), true)
-		equal(t, server+" rewritten", string(load(t, written).nodesConf()), written)
+		equal(t, server+" rewritten", string(load(t, written).NodesConf()), written)
 	}
 }
 
@@ -38,7 +38,7 @@ B 10.0.0.2:2@3,b,client-ipv4=10.9.9.9,future=1,tls-port=4,shard-id=B replica,fai
 C :0@0,,shard-id=C master,fail,noaddr - 0 0 1 disconnected
 S 10.0.0.5:1@2 handshake - 0 0 0 disconnected
 vars future 1 currentEpoch 5 lastVoteEpoch 4`))
-	equal(t, "nodes.conf", string(h.nodesConf()), expand(
+	equal(t, "nodes.conf", string(h.NodesConf()), expand(
 		`A ::1:7000@17000,,tls-port=0,shard-id=S myself,master - 0 0 7 connected 0 2-3 [2->-B]
 B 10.0.0.2:2@3,b,tls-port=4,shard-id=S slave,nofailover A 1800000000000 0 7 disconnected
 C :0@0,,tls-port=0,shard-id=C master,fail,noaddr - 0 0 1 disconnected
@@ -85,7 +85,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add(savedBy(f, "valkey-9"))
 	f.Fuzz(func(t *testing.T, file string) {
 		if s, err := New(time.Unix(1, 0), testConfig(), [32]byte{}, []byte(file)); err == nil {
-			load(t, string(s.nodesConf()))
+			load(t, string(s.NodesConf()))
 		}
 	})
 }

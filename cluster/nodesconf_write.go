@@ -36,24 +36,23 @@ func (s *State) AppendNodes(dst []byte, c Client) []byte {
 	return dst
 }
 
-// nodesConf writes only the fields that every server can load. The other names come back
-// with each node's first heartbeat. A replica that has won an election appears as what it will be.
-func (s *State) nodesConf() (dst []byte) {
+// NodesConf returns what to save. It has only the fields that every server can load: the other names
+// come back with each node's first heartbeat. A replica that has won an election appears as what it
+// will be.
+func (s *State) NodesConf() (dst []byte) {
 	inherited, promoted := s.inheritance()
 	dst = make([]byte, 0, len(s.byID)*typicalLineBytes)
 	for p := range s.everyone {
 		if !p.isMember() {
 			continue
 		}
-		n, slots := p.Node, p.owned
+		// After a restart we would vouch for disowned slots under their old epoch.
+		n, slots := p.Node, s.claimedBy(p)
 		switch {
 		case promoted && p == s.myself:
-			n.Flags, n.Primary, n.Epoch, slots = n.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, inherited.epoch, &inherited.slots
+			n.Flags, n.Primary, n.Epoch, slots = n.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, inherited.epoch, spanOf(&inherited.slots)
 		case promoted && p.ID == s.myself.Primary:
-			slots = nil
-		case s.disowned != bus.SlotSet{}: // After a restart we would vouch for them under p's epoch.
-			c := s.claimOf(p)
-			slots = &c.slots
+			slots = slotSpan{}
 		}
 		dst = fmt.Appendf(dst, "%s %s:%d@%d,%s,tls-port=%d,shard-id=%s",
 			p.ID[:], p.IP, p.Port, p.BusPort, p.Hostname, p.TLSPort, p.Shard[:])
@@ -74,7 +73,7 @@ func (s *State) nodesConf() (dst []byte) {
 }
 
 // appendColumns appends the rest of p's line, after its address, with n's role and the given slots.
-func (s *State) appendColumns(dst []byte, p *peer, n *Node, slots *bus.SlotSet) []byte {
+func (s *State) appendColumns(dst []byte, p *peer, n *Node, slots slotSpan) []byte {
 	separator := byte(' ')
 	for _, f := range flagWords {
 		if n.has(f.flag) {
@@ -89,10 +88,8 @@ func (s *State) appendColumns(dst []byte, p *peer, n *Node, slots *bus.SlotSet) 
 		state = "connected"
 	}
 	dst = fmt.Appendf(dst, " %s %d %d %d %s", primary, unixMilli(p.pingSent), unixMilli(p.pongAt), s.shardEpoch(n), state)
-	if slots != nil {
-		for r := range rangesOf(slots) {
-			dst = append(append(dst, ' '), r.String()...)
-		}
+	for r := range slots.ranges {
+		dst = append(append(dst, ' '), r.String()...)
 	}
 	if p == s.myself {
 		for slot, o := range s.migrations.open.all {

@@ -14,10 +14,11 @@ const maxNodes = bus.Slots
 // A peer is an entry in the node table: a member, or a node on its way to becoming one.
 type peer struct {
 	Node
-	owned   *bus.SlotSet // Nil until it first has a slot.
-	offset  uint64       // Of its replication stream.
+	owned   slotSpan
+	offset  uint64 // Of its replication stream.
 	dialect dialect
 	signals bus.Signals
+	refused bool // Our last dial was, and it has not answered since.
 
 	// Joining.
 	handshake
@@ -34,7 +35,6 @@ type peer struct {
 	in       []*link // Those it dialled, oldest first.
 	redialAt time.Time
 	backoff  time.Duration
-	refused  bool // Our last dial was, and it has not answered since.
 
 	// Liveness.
 	pingSent time.Time // Of the oldest unanswered ping or dial. Zero if there is none.
@@ -106,6 +106,7 @@ func (s *State) add(n Node) *peer {
 func (s *State) remove(p *peer) {
 	s.peers = without(s.peers, p)
 	delete(s.byID, p.ID)
+	s.fileUnder(p, bus.ID{})
 	s.failAttempt(p, CauseWithdrawn)
 	for len(p.in) > 0 {
 		s.closeLink(p.in[0])

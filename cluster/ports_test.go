@@ -56,5 +56,5 @@ func TestFramesPutThePortOfTheBusFirst(t *testing.T) {
 	equal(t, "our header", fmt.Sprint(pong.Header.Port, pong.Header.SecondaryPort), "7443 7000")
 	equal(t, "from a header", clientPorts(h.View().Node(id("b"))), "plain 4, TLS 5")
 	equal(t, "from gossip", clientPorts(h.View().Node(id("e"))), "plain 0, TLS 7200")
-	equal(t, "saved", strings.Contains(string(h.nodesConf()), "127.0.0.1:4@3,,tls-port=5,"), true)
+	equal(t, "saved", strings.Contains(string(h.NodesConf()), "127.0.0.1:4@3,,tls-port=5,"), true)
 }

@@ -7,9 +7,9 @@ import (
 )
 
 // A full heartbeat has over two kilobytes, and nearly always repeats the last. Between Kith nodes
-// such a repeat is a pulse of 48 bytes. A link is ordered and loses nothing, so its other end has
-// read the heartbeat that a pulse stands for. The digests (digest.go) catch what is left: that it
-// did not believe that heartbeat, has since heard otherwise, or has missed news of a third node.
+// such a repeat is a pulse of 48 bytes. The digests (digest.go) catch the cases where its receiver
+// needs more: it has not read or not believed that heartbeat, has since heard otherwise, or has
+// missed news of a third node.
 
 // maxRepairsPerBeat bounds the pulses that are answered with gossip for their view's sake. While a
 // large cluster changes, all views differ for a moment, and come to agree without help.
@@ -26,22 +26,30 @@ type statement struct{ digest, edition uint64 }
 
 func (s *State) statement() statement { return statement{s.digestOfNode(s.myself), s.news.edition} }
 
+// hasTold reports whether the node at the other end was sent a statement, on l or on its twin.
+func (l *link) hasTold(said statement) bool {
+	p := l.peer
+	return l.told == said || p != nil && (p.out != nil && p.out.told == said || len(p.in) > 0 && p.bestLink().told == said)
+}
+
 // sendBrief sends a PING or PONG, as a pulse if that says it all. ask wants a full one in return.
 func (s *State) sendBrief(l *link, t bus.Type, ask bool) {
+	if !l.kith {
+		s.sendHeartbeat(l, t, l.peer.dialect, nil)
+		return
+	}
 	current := s.statement()
-	if !l.kith || l.told != current {
-		d := kithDialect
-		if !l.kith {
-			d = l.peer.dialect
-		}
-		if s.sendHeartbeat(l, t, d, nil); !ask || !l.kith {
+	if !l.hasTold(current) {
+		// A question still goes as a pulse, whose digest of the view may call for gossip.
+		if s.sendHeartbeat(l, bus.Pong, kithDialect, nil); t == bus.Pong && !ask {
 			return
 		}
-		t = bus.Pong
 	}
 	f := s.newLightFrame(t)
 	f.Header = bus.Header{CurrentEpoch: s.currentEpoch, Offset: s.offset(), Signals: s.signalsFor(l)}
-	f.Pulse = bus.Pulse{Self: current.digest, View: s.digestOfView(), Ask: ask}
+	if f.Pulse = (bus.Pulse{Self: current.digest, Ask: ask}); t == bus.Ping {
+		f.Pulse.View = s.digestOfView()
+	}
 	s.send(l, f)
 }
 

@@ -8,6 +8,9 @@ import (
 	"github.com/kithdb/kith/codec/bus"
 )
 
+// maxIdleGossip is how many entries there is room for between frames. Only introductions have more.
+const maxIdleGossip = 256
+
 // Receive reports one whole frame, as delimited by [bus.Length]. It does not keep the bytes.
 func (s *State) Receive(now time.Time, id LinkID, frame []byte) {
 	s.now = now
@@ -23,6 +26,9 @@ func (s *State) Receive(now time.Time, id LinkID, frame []byte) {
 		return
 	}
 	s.received[f.Type]++
+	if len(f.Gossip) > maxIdleGossip {
+		defer func() { f.Gossip = nil }()
+	}
 	if s.screen(l, f) {
 		return
 	}

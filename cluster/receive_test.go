@@ -14,7 +14,7 @@ func numberedID(n int) bus.ID { return bus.ID(fmt.Appendf(nil, "%040d", n)) }
 
 func TestAStrangerChangesNothing(t *testing.T) {
 	for _, h := range []*harness{load(t, ""), member(t)} {
-		before := string(h.nodesConf()) + h.table()
+		before := string(h.NodesConf()) + h.table()
 		for kind := range bus.Type(bus.Types) {
 			if kind == bus.Meet {
 				continue
@@ -28,7 +28,7 @@ func TestAStrangerChangesNothing(t *testing.T) {
 			equal(t, "answer to a "+kind.String(), types(h.hear(f)), want)
 			equal(t, "messages delivered", len(h.effects.Deliver), 0)
 		}
-		equal(t, "state", string(h.nodesConf())+h.table(), before)
+		equal(t, "state", string(h.NodesConf())+h.table(), before)
 	}
 }
 
@@ -233,6 +233,6 @@ func FuzzReceive(f *testing.F) {
 		h.Receive(h.clock, h.accept(), frame)
 		h.Receive(h.clock, dialled, frame)
 		h.flush()
-		load(t, string(h.nodesConf()))
+		load(t, string(h.NodesConf()))
 	})
 }

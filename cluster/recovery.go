@@ -30,7 +30,7 @@ func (s *State) isShardmate(p *peer) bool {
 
 // hasShardmate reports whether this node has slots that another could take over.
 func (s *State) hasShardmate() bool {
-	return s.myself.isVoter() && slices.ContainsFunc(s.peers, s.isShardmate)
+	return s.myself.isVoter() && (slices.ContainsFunc(s.replicas[s.myself.ID], s.isShardmate) || slices.ContainsFunc(s.peers, s.isShardmate))
 }
 
 func (s *State) beginRecovery() { s.recovery = recovery{active: s.hasShardmate(), since: s.now} }

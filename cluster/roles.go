@@ -44,8 +44,8 @@ func (s *State) predatesFailover(sender *peer, h *bus.Header) bool {
 	if primary == nil || h.ConfigEpoch >= primary.Epoch {
 		return false
 	}
-	uncontested, held := *h.Slots, s.claimOf(primary)
-	subtract(&uncontested, &held.slots)
+	uncontested := *h.Slots
+	subtract(&uncontested, s.claimedBy(primary))
 	return uncontested != *h.Slots
 }
 
@@ -58,7 +58,8 @@ func (s *State) promote(p *peer, epoch uint64) {
 		s.logf(slog.LevelInfo, "node %v is now a primary, with epoch %d", p, epoch)
 		s.inheritMigrations(p, epoch)
 	}
-	p.Flags, p.Primary, p.Epoch = p.Flags&^roleFlags|bus.FlagPrimary, bus.ID{}, epoch
+	p.Flags, p.Epoch = p.Flags&^roleFlags|bus.FlagPrimary, epoch
+	s.fileUnder(p, bus.ID{})
 	s.observeEpoch(epoch)
 	s.changed()
 }
@@ -89,7 +90,8 @@ func (s *State) takeReplicaRole(sender *peer, h *bus.Header) {
 func (s *State) setPrimary(p *peer, id bus.ID) {
 	if p.Primary != id {
 		s.logf(slog.LevelInfo, "node %v is now a replica of node %v", p, id)
-		p.Flags, p.Primary = p.Flags&^(roleFlags|bus.FlagHadReplicas)|bus.FlagReplica, id
+		p.Flags = p.Flags&^(roleFlags|bus.FlagHadReplicas) | bus.FlagReplica
+		s.fileUnder(p, id)
 		s.changed()
 		if id == s.myself.ID {
 			s.SaveNow(s.now) // After a crash we must know whose data to protect.
@@ -104,6 +106,18 @@ func (s *State) setPrimary(p *peer, id bus.ID) {
 	}
 }
 
+// fileUnder sets p's Primary, which is zero if it follows nobody.
+func (s *State) fileUnder(p *peer, primary bus.ID) {
+	if others := without(s.replicas[p.Primary], p); len(others) > 0 {
+		s.replicas[p.Primary] = others
+	} else {
+		delete(s.replicas, p.Primary)
+	}
+	if p.Primary = primary; !primary.IsZero() {
+		s.replicas[primary] = append(s.replicas[primary], p)
+	}
+}
+
 // setShard files p and its replicas under a shard. Valkey 8 refuses a nodes.conf in which a
 // replica's differs from its primary's.
 func (s *State) setShard(p *peer, shard bus.ID) {
@@ -114,9 +128,7 @@ func (s *State) setShard(p *peer, shard bus.ID) {
 		s.migrations = migrations{}
 	}
 	s.changed()
-	for replica := range s.everyone {
-		if replica.Primary == p.ID {
-			s.setShard(replica, shard)
-		}
+	for _, replica := range s.replicas[p.ID] {
+		s.setShard(replica, shard)
 	}
 }

@@ -30,7 +30,7 @@ func (s *State) appendRulings(dst []bus.Extension, l *link) []bus.Extension {
 			dst = append(dst, bus.RulingExtension(e.Ruling))
 		}
 	}
-	if p == nil || !p.isMember() {
+	if p == nil || !p.isMember() || !l.kith { // It may have restarted as another server, which would log a warning.
 		return dst
 	}
 	b := &p.briefing

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"log/slog"
+	"slices"
 	"time"
 )
 
@@ -24,6 +25,8 @@ type disk struct {
 	unsavedVotes []vote      // At most one for each candidate.
 	writing      *checkpoint // Nil unless a save is in progress.
 	saveAt       deadline
+	unrecorded   []*peer    // Other owners of slots, whom the file does not yet list as such.
+	last         checkpoint // What writing points to.
 }
 
 // A checkpoint is what may be said aloud once a save has finished.
@@ -54,18 +57,19 @@ func (s *State) Unsaved() []byte {
 	if s.disk.writing == nil && s.disk.saveAt.at.IsZero() {
 		return nil
 	}
-	return s.nodesConf()
+	return s.NodesConf()
 }
 
 func (s *State) saveIfDue() {
 	d := &s.disk
 	if d.writing == nil && d.saveAt.fire(s.now) {
-		d.writing = &checkpoint{claim: s.claimOf(s.myself), votes: d.unsavedVotes, voters: s.unrecordedVoters()}
+		d.last = checkpoint{claim: s.claimOf(s.myself), votes: d.unsavedVotes, voters: slices.Clone(d.unrecorded)}
+		d.writing = &d.last
 		if c, ok := s.inheritance(); ok {
-			d.writing.inherited = &c
+			d.writing.inherited = new(c)
 		}
 		d.unsavedVotes = nil
-		s.out.Save = s.nodesConf()
+		s.out.Save = true
 	}
 }
 

@@ -1,6 +1,11 @@
 package cluster
 
-import "github.com/kithdb/kith/codec/bus"
+import (
+	"bytes"
+	"slices"
+
+	"github.com/kithdb/kith/codec/bus"
+)
 
 // kithVersion numbers Kith's additions to the protocol, which docs/bus.md specifies.
 const kithVersion = 1
@@ -97,10 +102,23 @@ func (s *State) signalsFor(l *link) bus.Signals {
 
 func (s *State) send(l *link, f *bus.Frame) { s.sendEncoded(l, f, s.encode(f)) }
 
+// encode keeps one copy of a heartbeat that goes to many nodes.
 func (s *State) encode(f *bus.Frame) []byte {
-	start := len(s.out.bytes)
-	s.out.bytes = f.Append(s.out.bytes)
-	return s.out.bytes[start:len(s.out.bytes):len(s.out.bytes)]
+	e, start := &s.out, len(s.out.bytes)
+	e.bytes = f.Append(e.bytes)
+	encoded := slices.Clip(e.bytes[start:])
+	if !f.Type.IsHeartbeat() {
+		return encoded
+	}
+	for _, earlier := range e.recent {
+		if bytes.Equal(earlier, encoded) {
+			e.bytes = e.bytes[:start]
+			return earlier
+		}
+	}
+	copy(e.recent[1:], e.recent[:])
+	e.recent[0] = encoded
+	return encoded
 }
 
 func (s *State) sendEncoded(l *link, f *bus.Frame, encoded []byte) {

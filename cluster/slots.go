@@ -22,64 +22,63 @@ func (s *State) claimOf(p *peer) claim {
 
 // copyClaimed sets dst to the slots that p owns and still claims.
 func (s *State) copyClaimed(dst *bus.SlotSet, p *peer) {
-	if !p.isVoter() {
-		*dst = bus.SlotSet{}
-		return
-	}
-	if *dst = *p.owned; s.disowned != (bus.SlotSet{}) {
-		subtract(dst, &s.disowned)
-	}
+	*dst = bus.SlotSet{}
+	copy(dst[p.owned.skipped:], p.owned.bitmap)
+	subtract(dst, s.disowned)
 }
 
-// ownsExactly reports whether a claim changes nothing. Nearly every heartbeat repeats the last,
-// and is spared a look at thousands of slots.
-func (s *State) ownsExactly(p *peer, claimed *bus.SlotSet) bool {
-	if s.disowned != (bus.SlotSet{}) {
-		return s.claimOf(p).slots == *claimed
+// claimedBy returns the same slots, not to be changed or kept.
+func (s *State) claimedBy(p *peer) slotSpan {
+	if s.disowned.isEmpty() {
+		return p.owned
 	}
-	return p.owned == nil && *claimed == bus.SlotSet{} || p.owned != nil && *p.owned == *claimed
+	set := p.owned.expand()
+	subtract(set, s.disowned)
+	return spanOf(set)
 }
 
 // setOwner gives slot to p, or to nobody if p is nil. The caller notes the change.
 func (s *State) setOwner(slot uint16, p *peer) {
 	old := s.owners[slot]
 	if old != nil {
-		old.owned.Remove(slot)
+		old.owned.remove(slot)
 		if old.Slots--; old.Slots == 0 {
-			old.recorded = false
+			old.recorded, s.disk.unrecorded = false, without(s.disk.unrecorded, old)
 			s.voters--
 		}
 	}
 	if p != nil {
-		if p.owned == nil {
-			p.owned = new(bus.SlotSet)
-		}
-		p.owned.Add(slot)
+		p.owned.add(slot)
 		if p.Slots++; p.Slots == 1 {
-			s.voters++
+			s.enfranchise(p)
 		}
 	}
 	s.owners[slot], s.slotMap = p, nil
-	s.disowned.Remove(slot)
+	s.disowned.remove(slot)
 	if old == s.myself {
 		s.disk.release(slot)
 	}
 	s.settleMigration(slot, p)
 }
 
+// enfranchise counts a node that has got its first slot.
+func (s *State) enfranchise(p *peer) {
+	if s.voters++; p != s.myself {
+		s.disk.unrecorded = append(s.disk.unrecorded, p)
+	}
+}
+
 func (s *State) freeSlots(p *peer) {
-	if p.isVoter() {
-		for slot := range p.owned.All() {
-			s.setOwner(slot, nil)
-		}
+	for slot := range p.owned.expand().All() {
+		s.setOwner(slot, nil)
 	}
 }
 
 // takeClaim gives claimant each slot that is free or held under a lower epoch, and reports
 // whether that leaves it with all that it claims.
 func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (granted bool) {
-	if s.ownsExactly(claimant, claimed) {
-		return true
+	if s.claimOf(claimant).slots == *claimed {
+		return true // Most heartbeats repeat the last, and are spared a look at thousands of slots.
 	}
 	granted = true
 	s.defendArrivals(claimant, epoch, claimed)
@@ -88,9 +87,9 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 	for slot := range claimed.All() {
 		switch owner := s.owners[slot]; {
 		case owner == claimant:
-			s.disowned.Remove(slot)
+			s.disowned.remove(slot)
 			held++
-		case owner == nil || s.epochBehind(slot) < epoch || s.disowned.Has(slot):
+		case owner == nil || s.epochBehind(slot) < epoch || s.disowned.has(slot):
 			if owner == s.myself {
 				fromMe++
 			}
@@ -106,9 +105,9 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 	// A slot that is no longer claimed has usually moved, and its new owner is about to say so.
 	// Freeing it meanwhile would take the cluster down, so it stays until anyone claims it.
 	if held+won < claimant.Slots {
-		for slot := range claimant.owned.All() {
+		for slot := range claimant.owned.expand().All() {
 			if !claimed.Has(slot) {
-				s.disowned.Add(slot)
+				s.disowned.add(slot)
 			}
 		}
 	}
@@ -120,7 +119,7 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 		s.SaveNow(s.now)
 	}
 	for _, loser := range losers {
-		if s.claimOf(loser).slots == (bus.SlotSet{}) {
+		if s.claimedBy(loser).isEmpty() {
 			s.noteReplacement(loser, claimant)
 		}
 	}
@@ -142,7 +141,7 @@ func (s *State) correctClaim(claimant *peer, l *link, epoch uint64, claimed *bus
 	var told []*peer
 	for slot := range claimed.All() {
 		owner := s.owners[slot]
-		if owner == nil || owner == claimant || owner.Epoch <= epoch || s.disowned.Has(slot) || slices.Contains(told, owner) {
+		if owner == nil || owner == claimant || owner.Epoch <= epoch || s.disowned.has(slot) || slices.Contains(told, owner) {
 			continue
 		}
 		told = append(told, owner)
@@ -153,11 +152,14 @@ func (s *State) correctClaim(claimant *peer, l *link, epoch uint64, claimed *bus
 
 // sendUpdate tells the other end of l, which may be nil, of owner's claim, if that is above epoch.
 func (s *State) sendUpdate(l *link, owner *peer, epoch uint64) {
+	if l == nil || !l.connected {
+		return
+	}
 	c := s.disk.durable
 	if owner != s.myself {
 		c = s.claimOf(owner)
 	}
-	if l != nil && l.connected && c.epoch > epoch {
+	if c.epoch > epoch {
 		f := s.newFrame(bus.Update)
 		f.Subject, f.Epoch, f.Slots = owner.ID, c.epoch, &c.slots
 		s.send(l, f)

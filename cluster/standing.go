@@ -119,8 +119,8 @@ func (s *State) isReplaceable() bool {
 
 // hasHeir reports whether p has a live replica that could be elected, and has the given signals.
 func (s *State) hasHeir(p *peer, signals bus.Signals) bool {
-	for replica := range s.everyone {
-		if replica.Primary == p.ID && s.isLive(replica) && replica.isElectable() && replica.shows(signals) {
+	for _, replica := range s.replicas[p.ID] {
+		if s.isLive(replica) && replica.isElectable() && replica.shows(signals) {
 			return true
 		}
 	}

@@ -19,7 +19,8 @@ type State struct {
 	ownIPLearned bool
 	peers        []*peer // Everyone else. The members among them are in order of admission.
 	byID         map[bus.ID]*peer
-	admissions   uint64 // How many members were ever admitted.
+	replicas     map[bus.ID][]*peer // By whom they follow, who may be unknown. Only fileUnder changes it.
+	admissions   uint64             // How many members were ever admitted.
 	register     register
 	stray        bool // See stray.go.
 	joining
@@ -27,13 +28,14 @@ type State struct {
 	links     map[LinkID]*link
 	strangers []*link // Accepted links that no member has claimed, oldest first.
 	lastLink  LinkID
-	tendAt    deadline  // When some peer or link next needs attention.
+	tendAt    deadline // When some peer or link next needs attention.
+	tending   chore
 	beatAt    time.Time // When to send the next round of pings.
 	recheckAt deadline  // When a failover next does. Each Flush works it out anew.
 	wakeAt    time.Time // When the driver was last asked to call again.
 
 	owners        [bus.Slots]*peer
-	disowned      bus.SlotSet // Slots that their owner has stopped claiming.
+	disowned      slotSpan // Slots that their owner has stopped claiming.
 	migrations    migrations
 	voters        int // Primaries that own slots.
 	currentEpoch  uint64
@@ -69,11 +71,12 @@ func New(now time.Time, cfg Config, seed [32]byte, saved []byte) (*State, error)
 		return nil, err
 	}
 	s := &State{
-		rand:  rand.NewChaCha8(seed),
-		now:   now,
-		cfg:   Config{TLS: cfg.TLS}, // load needs it, to tell the ports apart.
-		byID:  make(map[bus.ID]*peer),
-		links: make(map[LinkID]*link),
+		rand:     rand.NewChaCha8(seed),
+		now:      now,
+		cfg:      Config{TLS: cfg.TLS}, // load needs it, to tell the ports apart.
+		byID:     make(map[bus.ID]*peer),
+		replicas: make(map[bus.ID][]*peer),
+		links:    make(map[LinkID]*link),
 	}
 	if len(saved) == 0 {
 		s.myself = &peer{Node: Node{ID: s.newID(), Shard: s.newID(), Flags: bus.FlagMyself | bus.FlagPrimary}}
@@ -129,9 +132,7 @@ func (s *State) Flush(now time.Time, out *Effects) {
 		return
 	}
 	s.noticeStall()
-	if s.tendAt.fire(now) {
-		s.tend()
-	}
+	s.tendIfDue()
 	s.tendStray()
 	s.tendSearch()
 	s.tendRecovery()

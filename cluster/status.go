@@ -52,7 +52,7 @@ type LinkInfo struct {
 
 // Links returns the open links, other than strangers'.
 func (s *State) Links() []LinkInfo {
-	var links []LinkInfo
+	links := make([]LinkInfo, 0, len(s.links))
 	for _, p := range s.peers {
 		if p.isConnected() {
 			links = append(links, LinkInfo{p.out.id, p.ID, true, p.out.created})

@@ -10,6 +10,16 @@ import (
 // beatsPerTimeout is how often an idle node wakes, to send its pings. A lone one never does.
 const beatsPerTimeout = 4
 
+func (s *State) tendIfDue() {
+	switch {
+	case !s.tendAt.fire(s.now):
+	case s.mayDo(&s.tending):
+		s.tend()
+	default:
+		s.tendAt.by(s.tending.notBefore)
+	}
+}
+
 // tend does the timed work for every peer and link, and finds out when there is more.
 func (s *State) tend() {
 	beat := !s.now.Before(s.beatAt)

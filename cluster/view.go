@@ -158,7 +158,7 @@ func (s *State) mapSlots() *slotMap {
 		if p != s.myself {
 			m.first = append(m.first, p)
 		}
-		for r := range rangesOf(p.owned) {
+		for r := range p.owned.ranges {
 			for slot := r.First; slot <= r.Last; slot++ {
 				m.owners[slot] = uint16(len(m.first))
 			}

@@ -103,7 +103,9 @@ func (s *Sim) checkVote(r route, epoch uint64) {
 	if earlier := s.checks.votes[b]; earlier != nil {
 		s.failf("%s voted twice in epoch %d, for %s and for %s", voter.name, epoch, earlier.name, r.to.name)
 	}
-	s.checks.votes[b] = r.to
+	if s.checks.votes[b] = r.to; s.large {
+		return
+	}
 	_, text, _ := bytes.Cut(voter.disk, []byte("lastVoteEpoch "))
 	saved, _ := strconv.ParseUint(string(bytes.Fields(text)[0]), 10, 64)
 	if saved < epoch && voter.diskState != lying {
@@ -139,7 +141,7 @@ func (n *node) see(view *cluster.View) {
 func (n *node) noteVouchers(sender *node, frame []byte) {
 	c, vouched := &n.sim.checks, n.record.vouched
 	f := &c.frame
-	if len(vouched) == len(c.ids) || f.Decode(frame) != nil || f.Light {
+	if n.sim.large || len(vouched) == len(c.ids) || f.Decode(frame) != nil || f.Light {
 		return
 	}
 	if f.Type == bus.Meet || c.named[route{n, sender}] {
@@ -153,7 +155,7 @@ func (n *node) noteVouchers(sender *node, frame []byte) {
 }
 
 func (n *node) checkTrust(old, view *cluster.View) {
-	if old != nil && old.Len() == view.Len() && len(n.record.vouched) == len(n.sim.checks.ids) {
+	if n.sim.large || old != nil && old.Len() == view.Len() && len(n.record.vouched) == len(n.sim.checks.ids) {
 		return
 	}
 	for other := range view.Nodes() {

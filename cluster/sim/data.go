@@ -110,7 +110,7 @@ func (s *Sim) feedReplicas() {
 }
 
 func (s *Sim) relinkSoon() {
-	if !s.relinking {
+	if !s.relinking && !s.large {
 		s.relinking = true
 		s.at(s.now+s.around(2*latency), s.relink)
 	}

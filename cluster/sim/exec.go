@@ -173,6 +173,9 @@ func (s *Sim) start(names []string) error {
 				Address: cluster.Address{Port: clientPort, BusPort: busPort},
 			},
 		}
+		if s.large {
+			n.config.NodeTimeout, n.config.ReplicaValidity = largeNodeTimeout, 10*largeNodeTimeout
+		}
 		s.nodes = append(s.nodes, n)
 		n.disk = fmt.Appendf(nil, "%s :0@0 myself,master - 0 0 0 connected\n", idOf(name))
 		if err := n.start(); err != nil {
@@ -182,19 +185,29 @@ func (s *Sim) start(names []string) error {
 	return nil
 }
 
-func (s *Sim) form(names []string) error {
+// startPrimaries starts nodes that share the slots, and have yet to meet.
+func (s *Sim) startPrimaries(names []string) error {
 	if err := s.start(names); err != nil {
 		return err
 	}
 	for i, name := range names {
 		n, first := s.node(name), i*s.slots/len(names)
-		s.checks.writers = append(s.checks.writers, writers{slot: uint16(first)})
+		if !s.large {
+			s.checks.writers = append(s.checks.writers, writers{slot: uint16(first)})
+		}
 		share := fmt.Sprintf("%d-%d", first, (i+1)*s.slots/len(names)-1)
 		if err := errors.Join(n.state.SetEpoch(n.now(), uint64(i+1)), n.command("addslots", []string{share})); err != nil {
 			return err
 		}
 	}
 	s.run(10 * diskLatency)
+	return nil
+}
+
+func (s *Sim) form(names []string) error {
+	if err := s.startPrimaries(names); err != nil {
+		return err
+	}
 	for _, name := range names[min(1, len(names)):] {
 		if err := s.node(name).command("meet", names[:1]); err != nil {
 			return err

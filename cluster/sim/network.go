@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"bytes"
 	"net/netip"
 	"slices"
 	"time"
@@ -32,10 +33,9 @@ func (r route) path() *path {
 // until it heals, as retransmission would.
 type pipe struct {
 	route
-	packets []packet
-	last    instant // When the last of them is due.
-	overdue int     // How many are held back.
-	onDue   func()
+	head, tail *packet
+	last       instant // When the tail is due.
+	overdue    int     // How many are held back.
 }
 
 // A packet is a frame for an end, or else something that TCP does.
@@ -43,21 +43,33 @@ type packet struct {
 	frame  []byte
 	to     *end
 	arrive func()
+	next   *packet
 }
 
 func (s *Sim) transmit(p *pipe, arrive func()) { s.enqueue(p, packet{arrive: arrive}) }
 
-func (s *Sim) enqueue(p *pipe, next packet) {
-	p.packets = append(p.packets, next)
+func (s *Sim) enqueue(p *pipe, content packet) {
+	added := s.spare
+	if added == nil {
+		added = new(packet)
+	}
+	s.spare, *added = added.next, content
+	if p.head == nil {
+		p.head = added
+	} else {
+		p.tail.next = added
+	}
+	p.tail = added
 	s.scheduleArrival(p)
 }
 
 func (s *Sim) scheduleArrival(p *pipe) {
-	if p.onDue == nil {
-		p.onDue = func() { s.deliver(p) }
-	}
 	p.last = max(p.last, s.now+s.around(latency+p.path().delay))
-	s.at(p.last, p.onDue)
+	if s.large {
+		p.to.expect(p)
+	} else {
+		s.at(p.last, func() { s.deliver(p) })
+	}
 }
 
 func (s *Sim) deliver(p *pipe) {
@@ -67,15 +79,16 @@ func (s *Sim) deliver(p *pipe) {
 		}
 		return
 	}
-	next := p.packets[0]
-	p.packets = slices.Delete(p.packets, 0, 1)
+	first := p.head
+	frame, to, arrive := first.frame, first.to, first.arrive
+	p.head, *first, s.spare = first.next, packet{next: s.spare}, first
 	switch {
-	case next.arrive != nil:
-		next.arrive()
+	case arrive != nil:
+		arrive()
 	case p.to.frozen:
-		p.to.whenAwake(func() { next.to.receive(next.frame) })
+		p.to.whenAwake(func() { to.receive(frame) })
 	default:
-		next.to.receive(next.frame)
+		to.receive(frame)
 	}
 }
 
@@ -114,12 +127,12 @@ func (n *node) dial(d cluster.Dial) {
 	s := n.sim
 	caller := &end{node: n, id: d.Link}
 	n.ends[caller.id] = caller
-	address, err := netip.ParseAddrPort(d.Address)
-	i := slices.IndexFunc(s.nodes, func(n *node) bool { return n.ip == address.Addr() })
-	if err != nil || i < 0 {
+	address, _ := netip.ParseAddrPort(d.Address)
+	there := s.byIP[address.Addr()]
+	if there == nil || there.ip != address.Addr() {
 		return // Nothing is there, not even to refuse.
 	}
-	callee := &end{node: s.nodes[i], out: pipe{route: route{s.nodes[i], n}}}
+	callee := &end{node: there, out: pipe{route: route{there, n}}}
 	caller.out.route = route{n, callee.node}
 
 	// TCP's three-way handshake: the caller is connected before the callee accepts.
@@ -164,12 +177,17 @@ func (e *end) send(frame []byte) {
 	}
 	s.checkFrame(e.out.route, frame)
 	s.traffic.count(e.out.route, &s.checks.frame, len(frame))
+	s.enqueue(&e.out, packet{frame: e.node.copyOf(frame), to: e.other})
+}
 
-	var buffer []byte
-	if last := len(s.buffers) - 1; last >= 0 {
-		buffer, s.buffers = s.buffers[last], s.buffers[:last]
+// copyOf lets the packets that carry the same frame to many nodes share it.
+func (n *node) copyOf(frame []byte) []byte {
+	i := slices.IndexFunc(n.sent[:], func(sent []byte) bool { return bytes.Equal(sent, frame) })
+	if i < 0 {
+		copy(n.sent[1:], n.sent[:])
+		i, n.sent[0] = 0, bytes.Clone(frame)
 	}
-	s.enqueue(&e.out, packet{frame: append(buffer, frame...), to: e.other})
+	return n.sent[i]
 }
 
 func (e *end) receive(frame []byte) {
@@ -178,7 +196,6 @@ func (e *end) receive(frame []byte) {
 		n.noteVouchers(e.other.node, frame)
 		n.handle(func(now time.Time) { n.state.Receive(now, e.id, frame) })
 	}
-	n.sim.buffers = append(n.sim.buffers, frame[:0])
 }
 
 // close closes this end. The other finds out after what was sent before.

@@ -46,7 +46,9 @@ type node struct {
 	clock  clock
 	config cluster.Config
 	seeds  []cluster.Host
-	paths  []path // To each node, by index.
+	paths  []path    // To each node, by index.
+	sent   [4][]byte // Its last few frames.
+	inbox  inbox
 
 	disk      []byte
 	diskState diskState
@@ -92,6 +94,7 @@ func (n *node) start() error {
 	}
 	n.process = process{state: state, started: n.sim.now, ends: map[cluster.LinkID]*end{}, data: data{log: n.dump, empty: n.dump == nil}}
 	state.Seed(n.now(), n.seeds)
+	n.sim.byIP[n.ip] = n
 	n.see(state.View())
 	n.handle(nil)
 	return nil
@@ -155,11 +158,12 @@ func (n *node) handle(report func(now time.Time)) {
 	if report != nil {
 		report(now)
 	}
-	n.state.Flush(now, e)
-	if e.ViewChanged {
-		n.see(n.state.View())
+	if n.inbox.reading {
+		return
 	}
-	n.note(e)
+	if n.state.Flush(now, e); !n.sim.large {
+		n.observe(e)
+	}
 	if !n.carryOut(e) {
 		n.crash()
 		return
@@ -195,11 +199,11 @@ func (n *node) carryOut(e *cluster.Effects) bool {
 		n.dial(d)
 	}
 	n.resolve(e.Resolve)
-	if e.Save != nil {
+	if e.Save {
 		if !n.survives() {
 			return false
 		}
-		n.save(e.Save)
+		n.save()
 	}
 	return true
 }
@@ -212,8 +216,11 @@ func (n *node) survives() bool {
 	return n.fuse > 0
 }
 
-func (n *node) note(e *cluster.Effects) {
+func (n *node) observe(e *cluster.Effects) {
 	s := n.sim
+	if e.ViewChanged {
+		n.see(n.state.View())
+	}
 	for _, m := range e.Deliver {
 		s.journal = append(s.journal, fmt.Sprintf("%s: received %s on %s", n.name, m.Payload, m.Channel))
 	}
@@ -252,7 +259,11 @@ func (n *node) at(t instant, happen func()) {
 }
 
 // save takes two steps, so that a crash can come before the write, or before word of it.
-func (n *node) save(content []byte) {
+func (n *node) save() {
+	var content []byte
+	if !n.sim.large {
+		content = n.state.NodesConf()
+	}
 	s, takes := n.sim, diskLatency
 	if n.diskState == slow {
 		takes *= 100

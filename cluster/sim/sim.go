@@ -10,6 +10,7 @@ package sim
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/netip"
 	"time"
 
 	"github.com/kithdb/kith/codec/bus"
@@ -28,10 +29,12 @@ type Sim struct {
 
 	dns     map[string][]*node // Whose present addresses each name stands for.
 	nodes   []*node
-	slots   int     // How many a cluster is formed with.
-	stalled []*pipe // Those that hold packets back because of a cut.
-	buffers [][]byte
-	writing bool // Clients write to whichever node lets them.
+	byIP    map[netip.Addr]*node // Who last started at each address.
+	large   bool                 // See large.go.
+	slots   int                  // How many a cluster is formed with.
+	stalled []*pipe              // Those that hold packets back because of a cut.
+	spare   *packet              // A list of those that have arrived.
+	writing bool                 // Clients write to whichever node lets them.
 	// relinking says that a look at the replication links is on the agenda.
 	relinking bool
 
@@ -44,7 +47,7 @@ type Sim struct {
 
 // New returns an empty world.
 func New(seed uint64) *Sim {
-	return &Sim{seed: seed, rand: rand.New(rand.NewPCG(seed, 0)), slots: bus.Slots, checks: newChecks()}
+	return &Sim{seed: seed, rand: rand.New(rand.NewPCG(seed, 0)), byIP: map[netip.Addr]*node{}, slots: bus.Slots, checks: newChecks()}
 }
 
 // failf records a broken promise, which ends the run.

@@ -1,10 +1,10 @@
 package bus
 
 // A Pulse is the body of a light Ping or Pong, which only Kith nodes exchange. It stands for the
-// last full heartbeat on its connection. Of the frame's Header, only CurrentEpoch, Offset and
+// last full heartbeat between them. Of the frame's Header, only CurrentEpoch, Offset and
 // Signals travel with it.
 type Pulse struct {
-	// Self is a digest of what the sender says of itself, and View one of whom it knows.
+	// Self is a digest of what the sender says of itself, and View, in a Ping, one of whom it knows.
 	Self, View uint64
 	// Ask wants a full heartbeat in return, with gossip.
 	Ask bool

@@ -61,8 +61,8 @@ func (m *Member) carryOut() {
 	for _, name := range e.Resolve {
 		m.resolve(name)
 	}
-	if e.Save != nil {
-		m.save(e.Save)
+	if e.Save {
+		m.save(m.state.NodesConf())
 	}
 	if m.config.OnMessage != nil {
 		for _, message := range e.Deliver {

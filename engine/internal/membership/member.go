@@ -142,12 +142,12 @@ func (m *Member) load(saved []byte) (err error) {
 	// The first save comes before anyone can learn our id. The other effects wait for start.
 	m.state.SetProgress(cluster.Progress{Loading: true})
 	m.state.Flush(time.Now(), &m.effects)
-	if err := m.file.replace(m.effects.Save); err != nil {
+	if err := m.file.replace(m.state.NodesConf()); err != nil {
 		return fmt.Errorf("cannot write %s: %w; check the directory's permissions and free space", m.file.path, err)
 	}
 	m.state.Saved(time.Now(), nil)
 	m.state.SetProgress(cluster.Progress{})
-	m.effects.Save, m.effects.ViewChanged = nil, false
+	m.effects.Save, m.effects.ViewChanged = false, false
 	m.view.Store(m.state.View())
 	return nil
 }
