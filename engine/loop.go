@@ -30,7 +30,7 @@ type loop struct {
 	index  int
 
 	conns      map[*Conn]struct{}
-	population atomic.Int64
+	population atomic.Int64 // With the connections that are on their way.
 	stopping   bool
 	drained    context.Context
 	setDrained context.CancelFunc
@@ -54,7 +54,6 @@ func newLoop(s *Server, index int, events *reactor.Loop) *loop {
 
 func (l *loop) add(c *Conn) {
 	l.conns[c] = struct{}{}
-	l.population.Add(1)
 	l.server.accepted.Add(1)
 }
 

@@ -15,14 +15,23 @@ import (
 	"github.com/kithdb/kith/engine/internal/reactor"
 )
 
-// stopGrace is how long a stopping server waits for clients to take the replies they are owed.
-const stopGrace = time.Second
+const (
+	// stopGrace is how long a stopping server waits for clients to take the replies they are owed.
+	stopGrace = time.Second
+
+	// Opening connections one by one keeps them in order, but takes a round of the loop for each. A loop
+	// with more than maxOrderlyPopulation may have long rounds, so there they do not wait for each other.
+	maxOrderlyPopulation = 8
+)
 
 // A Server serves the Redis protocol. Its fields must not change once Serve has been called.
 type Server struct {
 	Handler Handler
 	// Loops is the number of event loops that serve clients. Zero means one for each usable core.
 	Loops int
+	// Eager keeps a loop from pausing for about 0.1 ms so that the requests of many busy clients
+	// gather. Those pauses save a wake-up for each request, and no client that is in a hurry meets one.
+	Eager bool
 	// Logger receives the server's log. Nil means [slog.Default].
 	Logger *slog.Logger
 
@@ -93,10 +102,13 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err erro
 	loops := make([]*loop, count)
 	for i := range loops {
 		loops[i] = newLoop(s, i, r.Loops()[i])
+		if !s.Eager {
+			loops[i].Post(loops[i].AllowNaps)
+		}
 	}
 	s.loops.Store(&loops)
 	for _, listener := range listeners {
-		accept(r, listener, s.admit)
+		accept(r, listener, func(socket net.Conn) { s.admit(r, socket) })
 	}
 
 	<-ctx.Done()
@@ -139,7 +151,7 @@ func (s *Server) membership() *membership.Member {
 func (s *Server) logger() *slog.Logger { return cmp.Or(s.Logger, slog.Default()) }
 
 // admit gives a new connection to the loop that has fewest.
-func (s *Server) admit(socket net.Conn) {
+func (s *Server) admit(r *reactor.Reactor, socket net.Conn) {
 	if s.clients.Add(1) > int64(s.limits.Load().MaxClients) {
 		s.clients.Add(-1)
 		s.rejected.Add(1)
@@ -154,10 +166,16 @@ func (s *Server) admit(socket net.Conn) {
 			emptiest = l
 		}
 	}
-	if err := emptiest.Adopt(socket, (*connEvents)(&Conn{loop: emptiest})); err != nil {
-		s.clients.Add(-1)
-		s.rejected.Add(1)
-		s.logger().Warn("cannot serve a new connection", "err", err)
+	adopt := func() {
+		if err := emptiest.Adopt(socket, (*connEvents)(&Conn{loop: emptiest})); err != nil {
+			emptiest.population.Add(-1)
+			s.clients.Add(-1)
+			s.rejected.Add(1)
+			s.logger().Warn("cannot serve a new connection", "err", err)
+		}
+	}
+	if emptiest.population.Add(1) <= maxOrderlyPopulation || !r.Go(adopt) {
+		adopt()
 	}
 }
 

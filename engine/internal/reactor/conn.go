@@ -56,6 +56,7 @@ type Conn struct {
 	reason       error
 	linger       *Timer
 
+	share share
 	tail  tail
 	queue queue
 }
@@ -141,6 +142,7 @@ func (c *Conn) open(socket gnet.Conn) {
 	c.socket, c.opened = socket, true
 	c.fd.Store(int32(socket.Fd()))
 	c.loop.conns[c] = struct{}{}
+	c.loop.pacer.yieldSoon() // The acceptor waits to hear of this, and more may be knocking.
 	if c.session != nil {
 		c.session.transport.loop = c.loop
 	}

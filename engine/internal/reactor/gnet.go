@@ -12,7 +12,7 @@ import (
 // startGnet starts an engine without listeners. It is level-triggered, because gnet's
 // edge-triggered mode reads on from a descriptor that a handler has just closed.
 func startGnet(loops int) (*gnet.Client, error) {
-	engine, err := gnet.NewClient(&events{}, gnet.WithNumEventLoop(loops), gnet.WithLogger(gnetLogger{}))
+	engine, err := gnet.NewClient(&events{}, gnet.WithNumEventLoop(loops), gnet.WithReadBufferCap(readBytes), gnet.WithLogger(gnetLogger{}))
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +42,7 @@ func (*events) OnTraffic(socket gnet.Conn) gnet.Action {
 	switch owner := socket.Context().(type) {
 	case *Conn:
 		owner.receive(data)
-		owner.loop.yieldIfDue()
+		owner.loop.pacer.afterRead(owner)
 	case *Loop:
 		owner.runMailbox()
 	}

@@ -30,7 +30,7 @@ func (r *Reactor) AcceptTLS(listener net.Listener, config func() *tls.Config, ad
 	room := newLobby(maxHandshakes, handshakeGrace)
 	r.Accept(listener, func(socket net.Conn) {
 		ctx, leave := room.enter(r.ctx)
-		started := r.spawn(func() {
+		started := r.Go(func() {
 			defer leave()
 			if secured, err := r.handshake(ctx, socket, tls.Server, config()); err == nil {
 				oneAtATime.Lock()

@@ -1,13 +1,13 @@
 package reactor
 
-import (
-	"slices"
+import "golang.org/x/sys/unix"
 
-	"github.com/valyala/bytebufferpool"
+const (
+	// readBytes is the size of a loop's read buffer.
+	readBytes = 64 << 10
+	// maxReadOnBytes bounds what one connection may read in its turn, besides that.
+	maxReadOnBytes = 1 << 20
 )
-
-// maxPooledBytes keeps one huge request's buffer from being handed to every later small one.
-const maxPooledBytes = 128 << 10
 
 // Buffered returns the bytes of input that the handler has left unconsumed.
 func (c *Conn) Buffered() int { return len(c.tail.bytes()) }
@@ -24,8 +24,11 @@ func (c *Conn) receive(data []byte) {
 	defer c.loop.settle(c)
 	if c.session != nil {
 		c.decrypt(data)
-	} else {
-		c.deliver(data)
+		return
+	}
+	c.deliver(data)
+	if len(data) == readBytes && c.Buffered() >= readBytes && c.state == stateOpen && c.intake == flowing {
+		c.readOn()
 	}
 }
 
@@ -40,47 +43,20 @@ func (c *Conn) deliver(data []byte) {
 	}
 }
 
-// A tail is input that has outlived the loop's read buffer. It grows with the bytes that arrive.
-type tail struct {
-	buf   *bytebufferpool.ByteBuffer // nil when empty.
-	start int
-}
-
-func (t *tail) bytes() []byte {
-	if t.buf == nil {
-		return nil
-	}
-	return t.buf.B[t.start:]
-}
-
-func (t *tail) add(pool *bytebufferpool.Pool, data []byte) {
-	if len(data) == 0 {
-		return
-	}
-	if t.buf == nil {
-		t.buf = pool.Get()
-	}
-	if kept := t.bytes(); len(data) > cap(kept)-len(kept) {
-		// Moving or doubling only when full keeps the copying linear.
-		if t.start >= len(kept) {
-			t.buf.B = append(t.buf.B[:0], kept...)
-		} else {
-			t.buf.B = slices.Grow(kept, max(len(kept), len(data)))
+// readOn takes more of a long request straight into the tail, which saves a copy, and a round of the
+// loop for each read buffer. An error or the end of input is left for gnet's next read to find.
+func (c *Conn) readOn() {
+	before := c.Buffered()
+	for taken := 0; taken < maxReadOnBytes; {
+		room := c.tail.room(&c.loop.tails, 1)
+		room = room[:min(len(room), maxReadOnBytes-taken)]
+		n, _ := unix.Read(int(c.fd.Load()), room)
+		c.tail.extend(max(n, 0))
+		if taken += n; n < len(room) {
+			break
 		}
-		t.start = 0
 	}
-	t.buf.B = append(t.buf.B, data...)
-}
-
-func (t *tail) drop(pool *bytebufferpool.Pool, n int) {
-	if t.start += n; t.start == len(t.buf.B) {
-		t.release(pool)
+	if c.Buffered() > before {
+		c.Replay()
 	}
-}
-
-func (t *tail) release(pool *bytebufferpool.Pool) {
-	if t.buf != nil && cap(t.buf.B) <= maxPooledBytes {
-		pool.Put(t.buf) // With its contents: the pool learns sizes from the length.
-	}
-	*t = tail{}
 }

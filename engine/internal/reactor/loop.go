@@ -8,7 +8,6 @@ import (
 	"os"
 	"sync"
 	"syscall"
-	"time"
 
 	"github.com/panjf2000/gnet/v2"
 	"github.com/valyala/bytebufferpool"
@@ -34,9 +33,10 @@ type Loop struct {
 	conns        map[*Conn]struct{}
 	doomed       []*Conn
 	chores       []*Chore
-	yieldedAt    time.Time
+	pacer        pacer
 	// Pools size themselves to what they see, so each purpose has its own.
-	tails, chunks bytebufferpool.Pool
+	tails  tailPools
+	chunks bytebufferpool.Pool
 	// TLS connections take turns to use these.
 	plaintext, ciphertext []byte
 }
@@ -48,6 +48,7 @@ func newLoop(r *Reactor) (*Loop, error) {
 	}
 	l := &Loop{reactor: r, doorbell: ours, conns: map[*Conn]struct{}{}}
 	l.clock.start(l)
+	l.pacer.nap.Do = l.pacer.napIfCaughtUp
 	// gnet cannot list its loops, but it deals each socket to the emptiest, so this finds a new one.
 	if _, err := r.engine.EnrollContext(theirs, l); err != nil {
 		_ = unix.Close(ours)
@@ -55,6 +56,9 @@ func newLoop(r *Reactor) (*Loop, error) {
 	}
 	return l, nil
 }
+
+// AllowNaps lets the loop gather dense input from many connections for a moment. It is for the loop only.
+func (l *Loop) AllowNaps() { l.pacer.mayNap = true }
 
 func socketPair() (int, net.Conn, error) {
 	syscall.ForkLock.RLock()
@@ -96,7 +100,7 @@ func (l *Loop) post(task func()) {
 }
 
 // Adopt moves a TCP or unix connection onto the loop, and returns once handler's OnOpen has run.
-// It closes socket, whatever the outcome. Call it from [Reactor.Accept]'s admit, never on a loop.
+// It closes socket, whatever the outcome. Call it from [Reactor.Accept]'s admit or [Reactor.Go], never on a loop.
 func (l *Loop) Adopt(socket net.Conn, handler Handler) error {
 	conn := &Conn{loop: l, handler: handler, local: addrPort(socket.LocalAddr()), remote: addrPort(socket.RemoteAddr())}
 	if s, ok := socket.(*session); ok {
@@ -116,7 +120,7 @@ func (l *Loop) Adopt(socket net.Conn, handler Handler) error {
 // dial that has not yet succeeded.
 func (l *Loop) Dial(ctx context.Context, dialer *net.Dialer, config *tls.Config, address string, handler Handler) {
 	fail := func(err error) { l.Post(func() { handler.OnClose(err) }) }
-	started := l.reactor.spawn(func() {
+	started := l.reactor.Go(func() {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
 		defer context.AfterFunc(l.reactor.ctx, cancel)()

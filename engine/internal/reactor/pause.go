@@ -43,7 +43,7 @@ func (c *Conn) Unpause() {
 		return
 	}
 	l := c.loop
-	started := l.reactor.spawn(func() {
+	started := l.reactor.Go(func() {
 		if err := l.enroll(socket, (*resumed)(c)); err != nil {
 			l.Post(func() { c.Abort(err) })
 		}

@@ -81,7 +81,7 @@ func (r *Reactor) Stop() {
 // Accept hands each of the listener's connections to admit, which should close it or call
 // [Loop.Adopt]. It returns at once. Accepting ends when the listener is closed, as Stop does.
 func (r *Reactor) Accept(listener net.Listener, admit func(net.Conn)) {
-	started := r.spawn(func() {
+	started := r.Go(func() {
 		defer context.AfterFunc(r.ctx, func() { _ = listener.Close() })()
 		r.accept(listener, admit)
 	})
@@ -115,8 +115,8 @@ func (r *Reactor) accept(listener net.Listener, admit func(net.Conn)) {
 	}
 }
 
-// spawn runs work on a goroutine that Stop waits for, unless the reactor is stopping.
-func (r *Reactor) spawn(work func()) bool {
+// Go runs work on a goroutine that Stop waits for, unless the reactor is stopping.
+func (r *Reactor) Go(work func()) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.ctx.Err() != nil {

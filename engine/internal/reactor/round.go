@@ -25,8 +25,8 @@ type choreRunner Loop
 
 func (r *choreRunner) Run(context.Context) error {
 	l := (*Loop)(r)
-	for i := 0; i < len(l.chores); i++ { // One chore may ask for another.
-		chore := l.chores[i]
+	for done := 0; done != len(l.chores); done++ { // One chore may ask for another.
+		chore := l.chores[done]
 		chore.due = false
 		l.run(chore.Do)
 	}

@@ -82,7 +82,7 @@ func NewServer(live *settings.Live, log *slog.Logger) *Server {
 		specs: make([]*Spec, len(commands.All())), info: map[string][]func(*Report){},
 		clients: map[int64]*Client{}, snapshotTurn: make(chan struct{}, 1),
 	}
-	s.Engine = &engine.Server{Handler: s, Loops: values.IOThreads, Logger: log}
+	s.Engine = &engine.Server{Handler: s, Loops: values.IOThreads, Eager: !values.IOCoalescing, Logger: log}
 	s.Add(transactionSpecs...)
 	for range values.IOThreads {
 		s.newCall().Store.Impatient = true

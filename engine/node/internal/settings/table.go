@@ -46,6 +46,11 @@ var effective = []group{
 			doc:  "How many event loops run commands; 0 means one for each usable core.",
 		},
 		{
+			Name: "io-coalescing", initial: "yes", access: atStartup,
+			kind: field(yesNo, func(v *Values) *bool { return &v.IOCoalescing }),
+			doc:  "Lets a loop with many busy clients pause for about 0.1 ms, so that their requests gather. It saves CPU at both ends.",
+		},
+		{
 			Name: "loglevel", initial: "notice",
 			kind: field(logLevel, func(v *Values) *LogLevel { return &v.LogLevel }),
 			doc:  "The least important messages to log.",

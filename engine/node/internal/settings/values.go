@@ -20,6 +20,7 @@ type Values struct {
 	Dir                string // Absolute; see Path.
 	Databases          int    // Always 1 in cluster mode.
 	IOThreads          int
+	IOCoalescing       bool
 	LogLevel           LogLevel
 	LogFile            string
 	PIDFile            string

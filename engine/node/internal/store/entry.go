@@ -194,11 +194,16 @@ func (e *Entry) current() record {
 }
 
 func (e *Entry) lookUp() {
-	e.version, e.table, e.cell, e.record = e.worker.version, nil, 0, nil
-	if d := e.worker.store.databases[e.db].Load(); d != nil && !e.hidden {
-		e.table = &d.tables[e.key.Slot]
-		e.cell, e.record = e.index().find(&e.key)
+	s := e.worker.store
+	e.version = e.worker.version
+	d := s.databases[e.db].Load()
+	if d == nil || e.hidden {
+		e.table, e.cell, e.record = nil, 0, nil
+		return
 	}
+	x := s.index(d, int(e.key.Slot))
+	e.table = x.table
+	e.cell, e.record = x.find(&e.key)
 }
 
 func (e *Entry) moved(c cell, r record) {

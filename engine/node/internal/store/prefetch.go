@@ -1,7 +1,6 @@
 package store
 
 import (
-	"runtime"
 	"slices"
 
 	"github.com/kithdb/kith/engine/node/internal/store/arena"
@@ -11,8 +10,8 @@ import (
 const prefetchWindow = 64
 
 // Prefetch loads what Find will need for these keys: their tables, then their cells, then their
-// records. Each stage's cache misses overlap, rather than follow one another. It takes no lock: at
-// worst it loads the wrong thing.
+// records. Each stage's cache misses overlap, rather than follow one another. It notes in each key
+// where its cell was. It takes no lock: at worst it loads and notes the wrong thing.
 func (s *Store) Prefetch(db int, keys []Key) {
 	d := s.databases[db].Load()
 	if d == nil {
@@ -30,14 +29,15 @@ func (s *Store) Prefetch(db int, keys []Key) {
 		for i := range keys {
 			spans[i], tags[i] = peek(&s.arena, roots[i], keys[i].hash())
 		}
-		touch(spans[:len(keys)])
+		arena.Prefetch(spans[:len(keys)])
 		records := spans[:0]
 		for i, cells := range spans[:len(keys)] {
 			if at := seek(cells, 0, tags[i]); at < len(cells) && tagOf(cells[at]) == tags[i] {
+				keys[i].noteDistance(at)
 				records = append(records, s.arena.Peek(refOf(cells[at])))
 			}
 		}
-		touch(records)
+		arena.Prefetch(records)
 	}
 }
 
@@ -48,20 +48,8 @@ func (s *Store) prefetchRecords(cells []cell) {
 		for i, c := range cells {
 			records[i] = s.arena.Peek(refOf(c))
 		}
-		touch(records[:len(cells)])
+		arena.Prefetch(records[:len(cells)])
 	}
-}
-
-// touch loads the first 64 bytes of each span, in a loop so tight that dozens of misses are in flight
-// at once. Prefetch instructions would be cheaper, but the processor drops them when so many miss the TLB.
-func touch(spans [][]uint64) {
-	var sum uint64
-	for _, words := range spans {
-		if len(words) >= 8 {
-			sum += words[0] + words[7]
-		}
-	}
-	runtime.KeepAlive(sum)
 }
 
 // peek returns some cells from a hash's home onward, and its tag. Without the slot's lock, they are a guess.

@@ -53,12 +53,16 @@ type Store struct {
 type Key struct {
 	Name []byte
 	Slot uint16
-	// Tables use only the top 48 bits of the hash. Split so, a Key is four words, which Go keeps in registers.
+	// Tables use only the top 40 bits of the hash. Split so, a Key is four words, which Go keeps in
+	// registers. The last byte is a guess at how far the key's cell lies from its home.
 	hashLow  uint16
 	hashHigh uint32
 }
 
-func (k *Key) hash() uint64 { return uint64(k.hashHigh)<<32 | uint64(k.hashLow)<<16 }
+func (k *Key) hash() uint64 { return uint64(k.hashHigh)<<32 | uint64(k.hashLow>>8)<<24 }
+
+func (k *Key) distance() int          { return int(uint8(k.hashLow)) }
+func (k *Key) noteDistance(cells int) { k.hashLow = k.hashLow&0xff00 | uint16(uint8(cells)) }
 
 // New returns an empty store for about this many workers.
 func New(databases, workers int) *Store {
@@ -87,7 +91,7 @@ func (s *Store) Databases() int { return len(s.databases) }
 // Key places a name. The Key refers to name's bytes.
 func (s *Store) Key(name []byte) Key {
 	hash := maphash.Bytes(s.seed, name)
-	return Key{Name: name, Slot: commands.Slot(name), hashLow: uint16(hash >> 16), hashHigh: uint32(hash >> 32)}
+	return Key{Name: name, Slot: commands.Slot(name), hashLow: uint16(hash>>16) & 0xff00, hashHigh: uint32(hash >> 32)}
 }
 
 // Memory is what a store's contents cost, in bytes.

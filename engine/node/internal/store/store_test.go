@@ -331,3 +331,25 @@ func TestKeyWithoutItsLockPanics(t *testing.T) {
 	}()
 	b.find("k")
 }
+
+func TestAPrefetchedKeyIsFoundAfterItsCellHasMoved(t *testing.T) {
+	b := newBench(t)
+	name := func(i int) string { return fmt.Sprint("{slot}", i) }
+	keys := make([]Key, 500)
+	for i := range keys {
+		b.set(name(i), name(i), 0)
+		keys[i] = b.store.Key([]byte(name(i)))
+	}
+	b.store.Prefetch(0, keys)
+	for i := range keys {
+		b.set(name(len(keys)+i), "other", 0)
+		if i%2 == 1 {
+			b.find(name(i)).Delete()
+		}
+	}
+	for i, key := range keys {
+		if e := b.Find(0, key); e.Exists() != (i%2 == 0) || e.Exists() && string(e.Bytes()) != name(i) {
+			t.Fatalf("%s: exists is %v", key.Name, e.Exists())
+		}
+	}
+}

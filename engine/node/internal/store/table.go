@@ -54,11 +54,23 @@ func (x index) find(key *Key) (cell, record) {
 		return 0, nil
 	}
 	s, tag := segment(x.words(d)), tagFor(key.hash(), d.depth())
+	// After a prefetch the guess is nearly always right, and spares a probe whose length cannot be predicted.
+	if at := home(tag, len(s)) + key.distance(); at < len(s.cells()) {
+		if c := s.cells()[at]; tagOf(c) == tag && c != 0 {
+			if r := x.record(refOf(c)); bytes.Equal(r.key(), key.Name) {
+				return c, r
+			}
+		}
+	}
+	return x.search(s, tag, key.Name)
+}
+
+func (x index) search(s segment, tag uint32, name []byte) (cell, record) {
 	for _, c := range s.cells()[s.seek(tag):] {
 		if tagOf(c) != tag || c == 0 {
 			break
 		}
-		if r := x.record(refOf(c)); bytes.Equal(r.key(), key.Name) {
+		if r := x.record(refOf(c)); bytes.Equal(r.key(), name) {
 			return c, r
 		}
 	}
