@@ -33,6 +33,8 @@ type Config struct {
 	// Listener and BusListener, unless nil, are TCP listeners that take the place of the settings port
 	// and cluster-port, so that the system can pick the ports. The node closes them, even if it fails.
 	Listener, BusListener net.Listener
+
+	ownsProcess bool
 }
 
 // commandLine is Args with the listeners' ports, which the node must report and announce.
@@ -94,6 +96,7 @@ func start(values *settings.Values, config Config, beforeServing func(*command.S
 		return nil, err
 	}
 	server := command.NewServer(live, log)
+	server.OwnsProcess = config.ownsProcess
 	renewCertificates(server)
 	if values.ClusterEnabled {
 		err = joinCluster(server, config.BusListener)

@@ -16,8 +16,8 @@ import (
 const daemonPIDFile = "/var/run/redis.pid"
 
 // Run gives the whole process to a node, and returns when that has stopped. args are as in [Config].
-// Unlike [Start] it answers signals, tunes gopher-lua, and obeys supervised and daemonize. For the last
-// it starts the program again with the same command line, which must lead straight back to Run.
+// Unlike [Start] it answers signals, tunes gopher-lua and GOMAXPROCS, and obeys supervised and daemonize.
+// For the last it starts the program again with the same command line, which must lead straight back to Run.
 func Run(args []string) error {
 	// As with Redis, neither a closed terminal nor a closed log pipe may cost the data.
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
@@ -45,7 +45,7 @@ func Run(args []string) error {
 	signal.Notify(signals, syscall.SIGTERM, syscall.SIGINT)
 	defer signal.Stop(signals)
 
-	n, err := start(values, Config{}, manager.Watch)
+	n, err := start(values, Config{ownsProcess: true}, manager.Watch)
 	if parent.Report(err) != nil {
 		return err
 	}

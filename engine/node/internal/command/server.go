@@ -36,6 +36,8 @@ type Server struct {
 	RunID     string // Differs after every restart.
 	// ClientLine describes a client for the ACL log, on its own loop. Set it before serving.
 	ClientLine func(*Call, *Client) string
+	// OwnsProcess lets the node tune Go's runtime. Set it before adding commands.
+	OwnsProcess bool
 
 	specs   []*Spec // By command ID.
 	renames renames

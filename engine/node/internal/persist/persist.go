@@ -39,6 +39,7 @@ type Keeper struct {
 	disputed   atomic.Bool              // A snapshot has failed with ErrDisputed.
 	fileTurn   chan struct{}            // Held by whoever is replacing the dump file.
 	nudge      chan struct{}            // The save rules may have changed.
+	widened    widening
 
 	mu         sync.Mutex
 	background *backgroundSave // Nil unless one is under way.

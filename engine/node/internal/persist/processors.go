@@ -12,8 +12,8 @@ const (
 	minWidenedBytes = 16 << 20
 )
 
-// widened is the process's, since several nodes may share one.
-var widened struct {
+// A widening is shared by the snapshots that overlap.
+type widening struct {
 	sync.Mutex
 	users, usual int
 }
@@ -22,9 +22,10 @@ var widened struct {
 // goroutine keeps its processor for up to 20 ms of a slow system call, so a loop that queued behind
 // a snapshot's would wait that long. With processors to spare, the kernel shares the cores instead.
 func (k *Keeper) widen() (restore func()) {
-	if k.server.Store.Memory().Used() < minWidenedBytes {
+	if !k.server.OwnsProcess || k.server.Store.Memory().Used() < minWidenedBytes {
 		return func() {}
 	}
+	widened := &k.widened
 	widened.Lock()
 	defer widened.Unlock()
 	if widened.users++; widened.users == 1 {
