@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"runtime/debug"
 
 	"github.com/kithdb/kith/engine/node"
 )
@@ -22,11 +21,6 @@ Examples:
   kith-server --port 7000 --bind 127.0.0.1 --dir node-7000 --cluster-enabled yes
   echo 'maxmemory 1gb' | kith-server -
 `
-
-// gcPercent trades collection work for memory. Keys live outside Go's heap, and the large
-// collections inside it have few pointers, so a cycle is cheap, while the default of 100 would let
-// them take twice their size.
-const gcPercent = 25
 
 func main() {
 	if err := run(os.Args[1:]); err != nil {
@@ -47,7 +41,7 @@ func run(args []string) error {
 		}
 	}
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
+		paceCollector(0)
 	}
 	return node.Run(args)
 }

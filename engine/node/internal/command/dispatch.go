@@ -15,10 +15,11 @@ const maxPlannedKeys = 1 << 14
 
 // A step is a request whose command has been found and whose keys have been hashed.
 type step struct {
-	args resp.Request
-	spec *Spec // nil if the command is unknown.
-	keys []store.Key
-	err  error
+	args  resp.Request
+	spec  *Spec // nil if the command is unknown.
+	keys  []store.Key
+	err   error
+	index int // In the plan.
 }
 
 // A plan is a loop's scratch space for a batch.
@@ -28,6 +29,9 @@ type plan struct {
 	nestedKeys []store.Key // Of a command that a script has called.
 	positions  []int
 	slots      []uint16
+
+	members    [][]byte
+	prefetched int // The steps before this one have had their members prefetched.
 }
 
 // Serve implements [engine.Session].
@@ -80,7 +84,7 @@ func (cl *Client) Serve(batch []resp.Request) int {
 // store is mostly a wait for memory, and those waits can overlap.
 func (c *Call) prepare(batch []resp.Request, db int) []step {
 	p := &c.plan
-	p.steps, p.keys = slices.Grow(p.steps[:0], len(batch))[:len(batch)], p.keys[:0]
+	p.steps, p.keys, p.prefetched = slices.Grow(p.steps[:0], len(batch))[:len(batch)], p.keys[:0], 0
 	var (
 		spec *Spec
 		err  error
@@ -97,7 +101,7 @@ func (c *Call) prepare(batch []resp.Request, db int) []step {
 			p.keys = c.appendKeys(p.keys, spec, request)
 		}
 		s := &p.steps[i] // Field by field, since a literal would be built on the stack and then copied.
-		s.args, s.spec, s.keys, s.err = request, spec, p.keys[first:], err
+		s.args, s.spec, s.keys, s.err, s.index = request, spec, p.keys[first:], err, i
 	}
 	if len(p.keys) > 1 {
 		c.Server.Store.Prefetch(db, p.keys)
@@ -149,6 +153,9 @@ func (c *Call) dispatch(s *step) error {
 	case queued:
 		err = c.enqueue(s)
 	default:
+		if s.spec.MemberAt != 0 {
+			c.prefetchMembers(s)
+		}
 		c.meter.inStride = true
 		_ = c.run(s) // It has been answered.
 	}

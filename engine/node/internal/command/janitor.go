@@ -21,7 +21,7 @@ const (
 	worthwhileYield = 10
 
 	// Go keeps freed memory for minutes. It is told to give it back once large collections have shrunk
-	// by this much and by a quarter, and when a store is tidied in which they hold this much.
+	// by this much and by a quarter, and when a store of this size is tidied.
 	leastGarbageBytes = 8 << 20
 
 	// A store is at rest if its size has changed by less than one part in restingDrift since the last
@@ -161,7 +161,7 @@ func (j *janitor) review() {
 
 	objects := memory.Objects
 	j.peakObjectBytes = max(j.peakObjectBytes, objects)
-	if tidy && objects > leastGarbageBytes || j.peakObjectBytes-objects > max(leastGarbageBytes, j.peakObjectBytes/4) {
+	if tidy && memory.Used() > leastGarbageBytes || j.peakObjectBytes-objects > max(leastGarbageBytes, j.peakObjectBytes/4) {
 		j.peakObjectBytes = objects
 		debug.FreeOSMemory()
 	}

@@ -35,6 +35,8 @@ type Spec struct {
 	ScopeOf func(resp.Request) Scope
 	// Check, if set, may refuse a request as it is queued, which dooms its transaction.
 	Check func(*Call) error
+	// MemberAt, if set, is the argument that the command most likely looks up in its one key's collection.
+	MemberAt int
 	// Unqueued commands run at once between MULTI and EXEC.
 	Unqueued bool
 	// MayWrite marks a command without the write flag that a pause of writes must hold back.

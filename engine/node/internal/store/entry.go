@@ -176,10 +176,10 @@ func (e *Entry) Sync() {
 			e.worker.store.objectBytes.Add(int64(size - held.counted))
 			held.counted = size
 		}
-		if object, ok := held.Object.(Expiring); ok {
+		if object, ok := held.Object.(Expiring); ok && (held.timed || object.NextExpiry() != 0) {
 			e.table.objects.setTimed(held, object.NextExpiry() != 0)
+			e.retime()
 		}
-		e.retime()
 	}
 }
 
@@ -236,7 +236,8 @@ func (e *Entry) write(s *shape, content []byte, object Object) {
 		handle := e.index().hold(object)
 		copy(e.record[valueAt:], handle[:])
 		e.Sync()
-	} else if s.deadline != 0 || e.cell&timed != 0 {
+	}
+	if s.deadline != 0 || e.cell&timed != 0 {
 		e.retime()
 	}
 }

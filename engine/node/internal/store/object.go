@@ -21,6 +21,13 @@ type Expiring interface {
 	Reap(now int64, limit int, expired func(member []byte)) (empty bool)
 }
 
+// An Indexed is an Object that finds its members by hash.
+type Indexed interface {
+	Object
+	// Prefetch loads what looking up these members will need.
+	Prefetch(members [][]byte)
+}
+
 const handleBytes = 4
 
 // An objectList keeps a table's objects where the garbage collector can see them.

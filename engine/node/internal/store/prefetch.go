@@ -41,6 +41,13 @@ func (s *Store) Prefetch(db int, keys []Key) {
 	}
 }
 
+// PrefetchMembers loads what looking up members will need, if the key, whose slot is locked, holds an [Indexed].
+func (w *Worker) PrefetchMembers(db int, key Key, members [][]byte) {
+	if object, ok := w.lookUp(db, key).Object().(Indexed); ok {
+		object.Prefetch(members)
+	}
+}
+
 // prefetchRecords is the last stage alone, for a walk over cells.
 func (s *Store) prefetchRecords(cells []cell) {
 	var records [prefetchWindow][]uint64

@@ -9,11 +9,11 @@ import (
 
 // Commands is the family.
 var Commands = []command.Spec{
-	{Name: "sadd", Run: sadd},
-	{Name: "srem", Run: srem},
+	{Name: "sadd", Run: sadd, MemberAt: 2},
+	{Name: "srem", Run: srem, MemberAt: 2},
 	{Name: "smove", Run: smove},
 	{Name: "scard", Run: scard},
-	{Name: "sismember", Run: sisMember},
+	{Name: "sismember", Run: sisMember, MemberAt: 2},
 	{Name: "smismember", Run: smisMember},
 	{Name: "smembers", Run: smembers},
 	{Name: "sscan", Run: sscan},

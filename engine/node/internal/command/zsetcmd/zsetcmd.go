@@ -11,18 +11,18 @@ import (
 
 // Commands is the family.
 var Commands = []command.Spec{
-	{Name: "zadd", Run: add},
-	{Name: "zincrby", Run: incrBy},
-	{Name: "zrem", Run: remove},
+	{Name: "zadd", Run: add, MemberAt: 3},
+	{Name: "zincrby", Run: incrBy, MemberAt: 3},
+	{Name: "zrem", Run: remove, MemberAt: 2},
 	{Name: "zremrangebyrank", Run: removeRange(byRank)},
 	{Name: "zremrangebyscore", Run: removeRange(byScore)},
 	{Name: "zremrangebylex", Run: removeRange(byMember)},
 
 	{Name: "zcard", Run: card},
-	{Name: "zscore", Run: scoreOf},
+	{Name: "zscore", Run: scoreOf, MemberAt: 2},
 	{Name: "zmscore", Run: scoresOf},
-	{Name: "zrank", Run: rankOf(zset.Ascending)},
-	{Name: "zrevrank", Run: rankOf(zset.Descending)},
+	{Name: "zrank", Run: rankOf(zset.Ascending), MemberAt: 2},
+	{Name: "zrevrank", Run: rankOf(zset.Descending), MemberAt: 2},
 	{Name: "zcount", Run: countRange(byScore)},
 	{Name: "zlexcount", Run: countRange(byMember)},
 	{Name: "zscan", Run: scan},

@@ -119,3 +119,6 @@ func (t *table) Reap(now int64, limit int, expired func(name []byte)) (empty boo
 	}
 	return t.fields.Len() == 0
 }
+
+// Prefetch implements [store.Indexed].
+func (t *table) Prefetch(names [][]byte) { t.fields.Prefetch(names) }

@@ -49,6 +49,9 @@ func (l *large) Size() int { return largeBytes + l.scores.Size() + l.order.bytes
 // Clone implements [store.Object].
 func (l *large) Clone() store.Object { return &large{scores: l.scores.Clone(), order: l.order.clone()} }
 
+// Prefetch implements [store.Indexed].
+func (l *large) Prefetch(members [][]byte) { l.scores.Prefetch(members) }
+
 func (l *large) score(member []byte) (float64, bool) {
 	value, ok := l.scores.Get(member)
 	if !ok {
@@ -132,26 +135,36 @@ func (l *large) removeSpan(s Span) {
 	if l.loan != nil && l.beginWrite() {
 		defer l.loan.mu.Unlock()
 	}
+	if s.Len() == 1 && l.order.count%minFanout == 0 {
+		l.prefetchAround(s.From)
+	}
 	for it := (&Set{large: l}).Range(s, Ascending); it.Next(); {
 		l.scores.Delete(it.Member())
 	}
 	l.order.remove(s.From, s.Len())
 }
 
+// prefetchAround loads the dict's part of the elements around a rank. Pops come in runs, and so can
+// share one wait for memory.
+func (l *large) prefetchAround(rank int) {
+	entries, i := l.order.leaf(rank)
+	members := make([][]byte, 0, minFanout)
+	for i = max(min(i, len(entries)-minFanout), 0); i < len(entries) && len(members) < minFanout; i++ {
+		members = append(members, l.member(&entries[i]))
+	}
+	l.scores.Prefetch(members)
+}
+
 // rank returns how many elements sort before the given one.
 func (l *large) rank(member []byte, score float64) int {
-	return l.order.search(func(e *entry) bool {
-		return e.score < score || e.score == score && l.compare(e, member) < 0
-	})
+	return l.order.search(score, func(e *entry) bool { return e.score == score && l.compare(e, member) < 0 })
 }
 
 func (l *large) countBefore(b *Bound) int {
-	return l.order.search(func(e *entry) bool {
-		if b.byMember {
-			return b.follows(l.compare(e, b.member))
-		}
-		return b.followsScore(e.score)
-	})
+	if b.byMember {
+		return l.order.search(math.Inf(-1), func(e *entry) bool { return b.follows(l.compare(e, b.member)) })
+	}
+	return l.order.search(b.score, func(e *entry) bool { return b.followsScore(e.score) })
 }
 
 // compare orders the member of e against another.

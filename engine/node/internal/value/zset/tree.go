@@ -52,10 +52,14 @@ func (t *tree) clone() tree {
 	return clone
 }
 
-// search returns how many entries satisfy before, which must hold for a prefix of them.
-func (t *tree) search(before func(*entry) bool) (rank int) {
+// search returns how many entries have a lower score or satisfy before, which must hold for a prefix
+// of the others.
+func (t *tree) search(score float64, before func(*entry) bool) (rank int) {
 	for n := t.root; ; {
-		low, high := 0, len(n.entries)
+		low, high := n.below(score), len(n.entries)
+		if low < high && !before(&n.entries[low]) {
+			high = low
+		}
 		for low < high {
 			if middle := int(uint(low+high) / 2); before(&n.entries[middle]) {
 				low = middle + 1
@@ -205,6 +209,20 @@ func replace[T entry | branch](s []T, from, to int, with []T) []T {
 	// Growing a nil slice, unlike make, claims the whole of the allocator's size class.
 	resized := slices.Grow([]T(nil), (length+growthStep-1)/growthStep*growthStep)
 	return append(append(append(resized, s[:from]...), with...), s[to:]...)
+}
+
+// below returns how many entries have a lower score. It strides where it could bisect, because the
+// processor then runs ahead and the cache misses overlap.
+func (n *node) below(score float64) (i int) {
+	const stride = 8
+	entries := n.entries
+	for i+stride <= len(entries) && entries[i+stride-1].score < score {
+		i += stride
+	}
+	for i < len(entries) && entries[i].score < score {
+		i++
+	}
+	return i
 }
 
 // branchOf returns the branch that holds a rank, or the last, and the rank within that branch.
