@@ -34,6 +34,7 @@ type backlog struct {
 	chunks, spare [][]byte // All but the last chunk are full.
 	scratch       []byte
 	readers       map[*reader]struct{}
+	awaited       bool // Some reader may be waiting.
 	size, maxLag  int64
 }
 
@@ -62,6 +63,10 @@ func (b *backlog) setSize(size int64, maxLag int) {
 func (b *backlog) Append(unit command.Unit) int64 {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	if unit.Count == 1 && unit.FirstDB == b.db { // Every loop needs this lock, so the usual write is copied only once.
+		b.write(unit.Commands)
+		return b.end.Load()
+	}
 	b.scratch, b.db = unit.AppendTo(b.scratch[:0], b.db), unit.LastDB
 	b.write(b.scratch)
 	if cap(b.scratch) > maxSpareChunks*chunkBytes {
@@ -108,14 +113,21 @@ func (b *backlog) write(data []byte) {
 		n := min(len(data), chunkBytes-len(*last))
 		*last, data = append(*last, data[:n]...), data[n:]
 	}
+	if b.awaited {
+		b.wakeReaders()
+	}
+	if grown {
+		b.trim()
+	}
+}
+
+func (b *backlog) wakeReaders() {
+	b.awaited = false
 	for r := range b.readers {
 		if r.waiting {
 			r.waiting = false
 			r.more <- struct{}{}
 		}
-	}
-	if grown {
-		b.trim()
 	}
 }
 
@@ -177,6 +189,7 @@ func (r *reader) advance(done int) ([]byte, error) {
 	}
 	r.position += int64(done)
 	if r.waiting = r.position == b.end.Load(); r.waiting {
+		b.awaited = true
 		return nil, nil
 	}
 	at := r.position - b.start
