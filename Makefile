@@ -2,6 +2,9 @@
 # ARGS goes to the program behind run, bench, differ, sim and scale, as in: make bench ARGS="-rounds 3 mesh"
 PKGS ?= ./...
 
+# No build depends on where the checkout is, so all checkouts share Go's cache.
+export GOFLAGS += -trimpath
+
 # The linter lives outside go.mod, whose dependencies every user of the library inherits.
 LINT_VERSION := v2.15.0
 LINT_DIR := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/kith-tools/golangci-lint-$(LINT_VERSION)

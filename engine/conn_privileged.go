@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"net"
 
 	"github.com/kithdb/kith/codec/resp"
@@ -33,6 +34,21 @@ func (o *output) endSend(err error) {
 	if o.sending != nil {
 		o.sending <- err
 		o.sending = nil
+	}
+}
+
+func (c privilegedConn) ReplyBulk(value []byte) {
+	if len(value) < flushBytes || c.reply.Len() > 0 || c.queue.head != nil || c.output.holds > 0 {
+		c.reply.Bulk(value)
+		return
+	}
+	parts := [][]byte{fmt.Appendf(nil, "%c%d\r\n", resp.KindBulk, len(value)), value, []byte("\r\n")}
+	sent := c.socket.Offer(parts...)
+	c.loop.bytesOut.Add(int64(sent))
+	for _, part := range parts {
+		gone := min(sent, len(part))
+		c.reply.Raw(part[gone:])
+		sent -= gone
 	}
 }
 

@@ -26,6 +26,10 @@ type Conn interface {
 	// one goroutine, which is not a loop, stream at the client's pace. No output limit applies to it.
 	Send(data []byte) error
 
+	// ReplyBulk is the reply writer's Bulk for a value that is a whole reply. A large one may leave at
+	// once, to spare a copy, and then cannot be taken back or withheld.
+	ReplyBulk(value []byte)
+
 	// Withhold keeps everything that is written from leaving, and further batches from being served,
 	// until release is called. Any goroutine may call that, once. If it passes an error, its text is
 	// sent as an error reply in place of what was withheld, and the connection is closed.

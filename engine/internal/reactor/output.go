@@ -23,6 +23,16 @@ func (c *Conn) Write(data []byte) {
 	}
 }
 
+// Offer sends as much of parts as the socket takes at once, without copying them, and returns how many
+// bytes that was. Under TLS, or behind a backlog, it is none. An error is left for the next Write to find.
+func (c *Conn) Offer(parts ...[]byte) int {
+	if c.state != stateOpen || c.session != nil || c.Backlog() > 0 {
+		return 0
+	}
+	n, _ := unix.Writev(int(c.fd.Load()), parts)
+	return max(n, 0)
+}
+
 func (c *Conn) transmit(data []byte) {
 	if c.Backlog() == 0 {
 		if data = data[c.send(data):]; len(data) == 0 || c.state == stateClosed {

@@ -121,6 +121,20 @@ func (c *Call) key(name []byte) store.Key {
 	return c.Server.Store.Key(name)
 }
 
+// ReplyWhole is Reply.Bulk for a value that is the command's whole reply, and after which it cannot fail.
+func (c *Call) ReplyWhole(value []byte) {
+	if len(value) > maxBriefBytes && c.answersDirectly() {
+		c.Client.Privileged.ReplyBulk(value)
+	} else {
+		c.Reply.Bulk(value)
+	}
+}
+
+// answersDirectly reports whether the reply goes to a client of this loop, with nothing around it.
+func (c *Call) answersDirectly() bool {
+	return c.Client != nil && c.Client.call == c && c.Client.Conn != nil && c.Reply == c.Client.Conn.Reply() && !c.inTransaction
+}
+
 // CheckReplySize returns an error once the reply is larger than any one string may be. A command
 // whose reply is not bounded by the data, such as SRANDMEMBER with a negative count, calls it as it goes.
 func (c *Call) CheckReplySize() error {

@@ -15,11 +15,12 @@ const maxPlannedKeys = 1 << 14
 
 // A step is a request whose command has been found and whose keys have been hashed.
 type step struct {
-	args  resp.Request
-	spec  *Spec // nil if the command is unknown.
-	keys  []store.Key
-	err   error
-	index int // In the plan.
+	args resp.Request
+	spec *Spec // nil if the command is unknown.
+	keys []store.Key
+	err  error
+
+	index, keysSoFar int // Its place in the plan, and how many keys that has with its own.
 }
 
 // A plan is a loop's scratch space for a batch.
@@ -29,6 +30,7 @@ type plan struct {
 	nestedKeys []store.Key // Of a command that a script has called.
 	positions  []int
 	slots      []uint16
+	scout      store.Scout
 
 	members    [][]byte
 	prefetched int // The steps before this one have had their members prefetched.
@@ -49,6 +51,7 @@ func (cl *Client) Serve(batch []resp.Request) int {
 	c.meter.restart()
 	for ready := true; ready && served < len(steps); ready = cl.Conn.Ready() {
 		c.Client, c.Reply, c.db = cl, cl.Conn.Reply(), cl.db
+		c.plan.scout.Reach(steps[served].keysSoFar)
 		modes := cl.modes
 		if modes != 0 {
 			c.applyModes(&steps[served])
@@ -80,7 +83,7 @@ func (cl *Client) Serve(batch []resp.Request) int {
 	return served
 }
 
-// prepare hashes all of a batch's keys and prefetches their records, because a lookup in a large
+// prepare hashes all of a batch's keys and aims the scout at them, because a lookup in a large
 // store is mostly a wait for memory, and those waits can overlap.
 func (c *Call) prepare(batch []resp.Request, db int) []step {
 	p := &c.plan
@@ -101,11 +104,10 @@ func (c *Call) prepare(batch []resp.Request, db int) []step {
 			p.keys = c.appendKeys(p.keys, spec, request)
 		}
 		s := &p.steps[i] // Field by field, since a literal would be built on the stack and then copied.
-		s.args, s.spec, s.keys, s.err, s.index = request, spec, p.keys[first:], err, i
+		s.args, s.spec, s.keys, s.err = request, spec, p.keys[first:], err
+		s.index, s.keysSoFar = i, len(p.keys)
 	}
-	if len(p.keys) > 1 {
-		c.Server.Store.Prefetch(db, p.keys)
-	}
+	p.scout.Begin(c.Server.Store, db, p.keys)
 	return p.steps
 }
 

@@ -8,11 +8,14 @@ import (
 
 func get(c *command.Call) error {
 	e, err := c.Read(c.Args[1], store.String)
-	if err != nil {
-		return err
+	switch {
+	case err != nil:
+	case e.Exists():
+		c.ReplyWhole(e.Bytes())
+	default:
+		c.Reply.Null()
 	}
-	replyValue(c, e)
-	return nil
+	return err
 }
 
 func mget(c *command.Call) error {

@@ -1,6 +1,8 @@
 package stringcmd_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
@@ -60,4 +62,35 @@ func TestEffectsDoNotDependOnTheClock(t *testing.T) {
 		GETDEL k
 	`)
 	s.WantEffects("SET k 1 PXAT 4102444800000", "SET k 1.5 KEEPTTL", "PEXPIREAT k 4102444801000", "PERSIST k", "DEL k")
+}
+
+// A value this large is sent straight from the store, and more of them than the socket will take.
+func TestLargeValuesArriveWholeAndInOrder(t *testing.T) {
+	c, value := commandtest.Start(t).Connect(), strings.Repeat("0123456789", 100_003)
+	c.Want("+OK", "SET", "k", value)
+	const rounds = 12
+	for range rounds {
+		c.Send("GET", "k")
+		c.Send("GET", "k")
+		c.Send("APPEND", "k", "!")
+	}
+	for range rounds {
+		for range 2 {
+			if got := c.Receive().Text; got != value {
+				t.Fatalf("got %d bytes that are not the value's %d", len(got), len(value))
+			}
+		}
+		if value += "!"; c.Receive().Int != int64(len(value)) {
+			t.Fatal("APPEND's reply is out of place")
+		}
+	}
+
+	c.Send("CLIENT", "REPLY", "SKIP")
+	c.Send("GET", "k")
+	c.Want(fmt.Sprint(":", len(value)), "EVAL", "return #redis.call('GET', KEYS[1])", "1", "k")
+	c.Want("+OK", "MULTI")
+	c.Want("+QUEUED", "GET", "k")
+	if got := c.Do("EXEC").Elems; len(got) != 1 || got[0].Text != value {
+		t.Error("EXEC's reply does not hold the value")
+	}
 }
