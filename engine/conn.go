@@ -73,7 +73,8 @@ func (c *Conn) DistrustWhile(stranger func() bool) { c.distrusted = stranger }
 
 func (c *Conn) isDistrusted() bool { return c.distrusted != nil && c.distrusted() }
 
-// Close closes the connection once its replies have been sent. No further request is served.
+// Close closes the connection once its replies have been sent, with those that Defer or Park has put
+// off. No further request is served.
 func (c *Conn) Close() { c.closing = true }
 
 // Abort closes the connection soon, and drops what has not been sent. Any goroutine may call it.
@@ -111,7 +112,11 @@ func (c *Conn) end() {
 		c.loop.replyBuffer = buf
 	}
 	c.reply.Reset(nil)
-	if c.closing && c.output.holds == 0 && c.queue.head == nil {
+	c.closeIfAnswered()
+}
+
+func (c *Conn) closeIfAnswered() {
+	if c.closing && !c.owed && c.output.holds == 0 && c.queue.head == nil {
 		c.socket.Close()
 	}
 }
@@ -205,12 +210,13 @@ func (e *connEvents) OnInput(data []byte) int {
 	if unread > 0 || c.unread.Load() > 0 {
 		c.unread.Store(int64(unread))
 	}
+	c.end()
 	if unread > maxInput {
 		server.inputLimitCloses.Add(1)
 		server.logger().Warn("closed a connection whose waiting input passed the limit", "client", c.RemoteAddr(), "limit", maxInput)
 		c.Close()
+		c.socket.Close() // To wait for late replies would let the input grow meanwhile.
 	}
-	c.end()
 	if c.stalled || c.socket.Paused() {
 		c.paceInput(unread)
 	}

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine"
+	"github.com/kithdb/kith/engine/node/nodetest"
 	"github.com/kithdb/kith/tools/testbed"
 )
 
@@ -18,5 +19,8 @@ func TestStoppedServerLeavesNothingBehind(t *testing.T) {
 			_, front := transport{}.serve(t, relay(engine.UpstreamConfig{Address: address, TLSConfig: over.config}))
 			testbed.Connect(t, front).Want(`"a"`, "ECHO", "a")
 		})
+
+		node := nodetest.StartCluster(t, 1)[0]
+		awaitMap(t, follow(t, &engine.Topology{Seeds: []string{node.Addr()}}).Map, "0-16383 "+node.Addr())
 	})
 }

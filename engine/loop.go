@@ -67,9 +67,8 @@ func (l *loop) remove(c *Conn) {
 func (l *loop) closeAll() {
 	l.stopping = true
 	for c := range l.conns {
-		if c.Close(); c.queue.head == nil {
-			c.socket.Close()
-		}
+		c.Close()
+		c.closeIfAnswered()
 	}
 	l.checkDrained()
 }

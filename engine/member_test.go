@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine"
@@ -48,7 +49,10 @@ func meet(c *testbed.Conn, addr string) {
 }
 
 func TestTheClusterToolsWorkBesideAMember(t *testing.T) {
-	for _, product := range []testbed.Product{testbed.Redis7, testbed.Valkey9} {
+	t.Parallel()
+	for product, tools := range map[testbed.Product]testbed.Product{
+		testbed.Redis7: testbed.Redis7, testbed.Valkey9: testbed.Valkey9, testbed.Kith: testbed.Redis8,
+	} {
 		t.Run(string(product), func(t *testing.T) {
 			t.Parallel()
 			nodes := testbed.StartCluster(t, product, product)
@@ -62,7 +66,7 @@ func TestTheClusterToolsWorkBesideAMember(t *testing.T) {
 			}
 			cli := func(args ...string) string {
 				t.Helper()
-				return testbed.Run(t, product, "cli", append([]string{"--cluster"}, args...)...)
+				return testbed.Run(t, tools, "cli", append([]string{"--cluster"}, args...)...)
 			}
 			check := func(through string) {
 				t.Helper()
@@ -82,7 +86,7 @@ func TestTheClusterToolsWorkBesideAMember(t *testing.T) {
 			desk.Want(fmt.Sprint("-MOVED ", commands.Slot([]byte(key)), " ", nodes[1].Addr()), "GET", key)
 			check(nodes[1].Addr())
 
-			out, err := product.Run(t.Context(), "cli", "--cluster", "reshard", nodes[0].Addr(),
+			out, err := tools.Run(t.Context(), "cli", "--cluster", "reshard", nodes[0].Addr(),
 				"--cluster-from", id(a), "--cluster-to", id(desk), "--cluster-slots", "1", "--cluster-yes")
 			if !strings.Contains(fmt.Sprint(out, err), "holds no slots") { // valkey-cli still exits with zero.
 				t.Errorf("a reshard to the member gave %v: %s", err, out)
@@ -98,6 +102,29 @@ func TestTheClusterToolsWorkBesideAMember(t *testing.T) {
 			awaitMap(t, member.Map, "")
 		})
 	}
+}
+
+// Redis 7 counts the report of any primary, even one without slots.
+func TestAMemberReportsNoFailure(t *testing.T) {
+	t.Parallel()
+	nodes := testbed.StartCluster(t, testbed.Redis7, testbed.Redis7)
+	judge, victim := testbed.Connect(t, nodes[0].Addr()), testbed.Connect(t, nodes[1].Addr()).Do("CLUSTER", "MYID").Text
+	judge.Want("+OK", "CONFIG", "SET", "cluster-node-timeout", "600000")
+	member := &engine.Member{NodeTimeout: time.Second}
+	desk, _ := runMember(t, member)
+	meet(judge, member.Addr)
+	awaitMap(t, member.Map, "0-8191 "+nodes[0].Addr()+"; 8192-16383 "+nodes[1].Addr())
+
+	nodes[1].Kill()
+	await(t, "the member suspects it", func() bool { return strings.Contains(desk.Do("CLUSTER", "INFO").Text, "slots_pfail:8192") })
+	heard := func() int { // Only the member is left to send the judge anything.
+		count, err := strconv.Atoi(testbed.InfoFields(judge.Do("CLUSTER", "INFO").Text)["cluster_stats_messages_received"])
+		noError(t, err)
+		return count
+	}
+	before := heard()
+	await(t, "the member has had its say", func() bool { return heard() >= before+3 })
+	judge.Want(":0", "CLUSTER", "COUNT-FAILURE-REPORTS", victim)
 }
 
 func TestAMemberFollowsASecuredClusterThroughAFailoverAndARestart(t *testing.T) {

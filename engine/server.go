@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
 	"runtime"
@@ -71,7 +72,8 @@ func ListenAndServe(address string, handler Handler) error {
 }
 
 // Serve accepts clients on TCP listeners, unix ones and those of [TLSListener] until ctx is done.
-// Then it closes them, sends the replies that are owed, closes every connection and returns nil.
+// Then it closes them, allows a second for the replies that are owed, closes every connection and
+// returns nil.
 func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err error) {
 	closeListeners := func() {
 		for _, listener := range listeners {
@@ -85,9 +87,10 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err erro
 		busLoops = 1
 		defer func() { err = errors.Join(err, member.Close()) }()
 	}
-	if ctx.Err() != nil { // Clients may be waiting already, and must not be served even for a moment.
+	// Clients may be waiting already, and must not be served even for a moment.
+	if err := s.validate(); err != nil || ctx.Err() != nil {
 		closeListeners()
-		return nil
+		return err
 	}
 	r, err := reactor.Start(count+busLoops, s.logger())
 	if err != nil {
@@ -139,6 +142,16 @@ func (l Limits) withDefaults() *Limits {
 	l.MaxClients = cmp.Or(l.MaxClients, 10_000)
 	l.MaxInputBytes = cmp.Or(l.MaxInputBytes, 1<<30)
 	return &l
+}
+
+func (s *Server) validate() error {
+	switch {
+	case s.Handler == nil:
+		return errors.New("the server has no Handler")
+	case s.Loops < 0:
+		return fmt.Errorf("the server cannot have %d Loops; zero means one for each core", s.Loops)
+	}
+	return nil
 }
 
 func (s *Server) membership() *membership.Member {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -99,7 +100,11 @@ type wire struct {
 
 func (over transport) connect(t *testing.T, address string) wire {
 	t.Helper()
-	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", address)
+	network := "tcp"
+	if filepath.IsAbs(address) {
+		network = "unix"
+	}
+	conn, err := new(net.Dialer).DialContext(t.Context(), network, address)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -110,8 +115,8 @@ func (over transport) connect(t *testing.T, address string) wire {
 		noError(t, secured.HandshakeContext(t.Context()))
 		return wire{secured, t, resp.NewReader(secured)}
 	}
-	tcp, _ := conn.(*net.TCPConn)
-	return wire{tcp, t, resp.NewReader(conn)}
+	plain, _ := conn.(halfCloser)
+	return wire{plain, t, resp.NewReader(conn)}
 }
 
 func (w wire) send(text string) {

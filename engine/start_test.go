@@ -3,6 +3,7 @@ package engine_test
 import (
 	"context"
 	"net"
+	"strings"
 	"testing"
 
 	"github.com/kithdb/kith/codec/resp"
@@ -23,6 +24,14 @@ func TestAServerThatIsStoppedAlreadyAcceptsNobody(t *testing.T) {
 	}
 	if listener.Close() == nil {
 		t.Error("the listener was left open")
+	}
+}
+
+func TestAServerSaysWhichFieldIsWrong(t *testing.T) {
+	for field, server := range map[string]*engine.Server{"Handler": {}, "Loops": {Handler: toy, Loops: -1}} {
+		if err := server.Serve(t.Context()); err == nil || !strings.Contains(err.Error(), field) {
+			t.Errorf("got %v, want an error about %s", err, field)
+		}
 	}
 }
 
