@@ -83,13 +83,14 @@ func (s *State) reviewStanding() {
 
 func (s *State) replicaSignals(primary *peer) (signals bus.Signals) {
 	st, linked := &s.standing, s.progress.Source == primary.ID
-	if s.progress.Loading {
+	switch {
+	case s.progress.Loading:
 		st.hasCopy = false
-	} else if linked {
+	case linked:
 		// A link that is up may be dead. The bus finds that out much sooner.
 		st.hasCopy, st.foreign, st.freshAt = true, false, later(st.freshAt, primary.heardAt)
 		signals |= bus.InStep
-	} else if primary.signals&bus.HeldUp != 0 && primary.heardAt.After(st.heardAt) {
+	case primary.signals&bus.HeldUp != 0 && primary.heardAt.After(st.heardAt):
 		// The link has timed out, but no writes are being missed. If the copy aged meanwhile, it
 		// would be too old by the time that the primary counts as stuck.
 		st.freshAt = st.freshAt.Add(min(primary.heardAt.Sub(st.heardAt), s.cfg.NodeTimeout))
