@@ -49,7 +49,7 @@ differ: peers
 sim:
 	go test -timeout 0 -count 1 -run TestChaos ./cluster/sim -histories 100000 $(ARGS)
 
-# Simulated clusters of up to 2,000 nodes, which takes about 10 GB of memory.
+# Simulated clusters of up to 2,000 nodes, which takes up to 14 GB of memory.
 scale:
 	go run ./bench/scale $(ARGS)
 

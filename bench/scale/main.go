@@ -3,6 +3,7 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
@@ -13,7 +14,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/kithdb/kith/bench/chart"
 	"github.com/kithdb/kith/cluster/sim"
 )
 
@@ -24,13 +24,11 @@ const (
 	memoryLimit = 14 << 30
 )
 
-var defaultSizes = []string{"10", "30", "100", "300", "1000", "2000"}
+// Of 1,500 nodes, 1,000 are primaries.
+var defaultSizes = []string{"10", "30", "100", "300", "600", "1500", "2000"}
 
-// A row is the outcome for one size of cluster.
-type row struct {
-	nodes int
-	sim.Costs
-}
+// results holds the cost of each stage by the number of nodes.
+type results map[int]map[sim.Stage]sim.Cost
 
 func main() {
 	debug.SetMemoryLimit(memoryLimit)
@@ -43,7 +41,9 @@ func main() {
 func run(args []string, out, progress io.Writer) error {
 	flags := flag.NewFlagSet("scale", flag.ExitOnError)
 	seed := flags.Uint64("seed", 1, "decides all that is random")
-	dir := flags.String("out", ".cache/scale", "the `directory` for the plots")
+	dir := flags.String("out", ".cache/scale", "the `directory` for the results and plots")
+	meshOnly := flags.Bool("mesh", false, "stop once a cluster has formed")
+	add := flags.Bool("add", false, "keep the other sizes from the last run into that directory")
 	flags.Usage = func() {
 		fmt.Fprintf(flags.Output(), "Usage: make scale ARGS=\"[flags] [nodes...]\"\n\nThe sizes are %v by default.\n\n", defaultSizes)
 		flags.PrintDefaults()
@@ -51,74 +51,68 @@ func run(args []string, out, progress io.Writer) error {
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
-	sizes := flags.Args()
-	if len(sizes) == 0 {
-		sizes = defaultSizes
-	}
-	rows := make([]row, len(sizes))
-	for i, size := range sizes {
-		nodes, err := strconv.Atoi(size)
-		if err != nil || nodes%2 != 0 {
-			return fmt.Errorf("%q is not an even number of nodes; half are primaries, and half their replicas", size)
-		}
-		rows[i].nodes = nodes
+	sizes, err := parseSizes(flags.Args())
+	if err != nil {
+		return err
 	}
 	if err := os.MkdirAll(*dir, 0o755); err != nil {
 		return err
 	}
+	all, path := results{}, filepath.Join(*dir, "results.json")
+	if *add {
+		if err := all.load(path); err != nil {
+			return fmt.Errorf("cannot add to the last run: %w", err)
+		}
+	}
 	var missed error
-	for i := range rows {
-		r, err := &rows[i], error(nil)
-		start := time.Now()
-		r.Costs, err = sim.Scale(*seed, r.nodes/2, func(stage string, cost sim.Cost) {
-			fmt.Fprintf(progress, "%d nodes, %s: %v simulated, %.0f bytes a node; %.0f s so far\n", r.nodes, stage, cost.Time, cost.Bytes, time.Since(start).Seconds())
+	for _, nodes := range sizes {
+		start, costs := time.Now(), map[sim.Stage]sim.Cost{}
+		err := sim.Scale(*seed, nodes, func(stage sim.Stage, cost sim.Cost) bool {
+			fmt.Fprintf(progress, "%d nodes, %s: %v simulated, %.0f bytes a node; %.0f s so far\n", nodes, stage, cost.Time, cost.Bytes, time.Since(start).Seconds())
+			costs[stage] = cost
+			return !*meshOnly
 		})
 		if err != nil {
-			return fmt.Errorf("%d nodes: %w", r.nodes, err)
+			return fmt.Errorf("%d nodes: %w", nodes, err)
 		}
-		if r.Mesh.Time > meshTarget {
-			missed = errors.Join(missed, fmt.Errorf("%d nodes took %v to mesh, and the target is %v", r.nodes, r.Mesh.Time, meshTarget))
+		all[nodes] = costs
+		if err := all.save(path); err != nil {
+			return err
+		}
+		if took := costs[sim.Mesh].Time; took > meshTarget {
+			missed = errors.Join(missed, fmt.Errorf("%d nodes took %v to mesh, and the target is %v", nodes, took, meshTarget))
 		}
 	}
-	tabulate(out, rows)
-	return errors.Join(missed, plot(*dir, rows))
+	all.tabulate(out)
+	return errors.Join(missed, all.plot(*dir))
 }
 
-func meshMilliseconds(r row) float64     { return r.Mesh.Time.Seconds() * 1e3 }
-func recoveryMilliseconds(r row) float64 { return r.Recovery.Time.Seconds() * 1e3 }
-func meshKilobytes(r row) float64        { return r.Mesh.Bytes / 1e3 }
-func recoveryKilobytes(r row) float64    { return r.Recovery.Bytes / 1e3 }
-func idleKilobytes(r row) float64        { return r.Idle.Bytes / 1e3 / r.Idle.Time.Seconds() }
-func idleFrames(r row) float64           { return r.Idle.Frames / r.Idle.Time.Seconds() }
-
-func tabulate(out io.Writer, rows []row) {
-	fmt.Fprint(out, "| Nodes | Mesh, ms | Mesh, KB | Idle, KB/s | Idle, frames/s | Recovery, ms | Recovery, KB |\n|---|---|---|---|---|---|---|\n")
-	for _, r := range rows {
-		fmt.Fprintf(out, "| %d |", r.nodes)
-		for _, of := range []func(row) float64{meshMilliseconds, meshKilobytes, idleKilobytes, idleFrames, recoveryMilliseconds, recoveryKilobytes} {
-			fmt.Fprintf(out, " %s |", chart.Figure(of(r)))
-		}
-		fmt.Fprintln(out)
+func parseSizes(args []string) (sizes []int, _ error) {
+	if len(args) == 0 {
+		args = defaultSizes
 	}
+	for _, arg := range args {
+		nodes, err := strconv.Atoi(arg)
+		if err != nil {
+			return nil, fmt.Errorf("%q is not a number of nodes; flags go before the sizes", arg)
+		}
+		sizes = append(sizes, nodes)
+	}
+	return sizes, nil
 }
 
-func plot(dir string, rows []row) error {
-	line := func(name string, of func(row) float64) chart.Line {
-		l := chart.Line{Name: name}
-		for _, r := range rows {
-			l.Points = append(l.Points, chart.Point{X: float64(r.nodes), Y: of(r)})
-		}
-		return l
+func (r results) load(path string) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
 	}
-	const mesh, recovery = "to mesh from a star", "to replace nearly half of the primaries"
-	nodes := chart.Axis{Label: "nodes", Log: true}
-	times := chart.Lines{
-		Title: "Time against cluster size (simulated)", X: nodes, Y: chart.Axis{Label: "simulated milliseconds", Log: true},
-		Series: []chart.Line{line(mesh, meshMilliseconds), line(recovery, recoveryMilliseconds)},
+	return json.Unmarshal(text, &r)
+}
+
+func (r results) save(path string) error {
+	text, err := json.Marshal(r)
+	if err != nil {
+		return err
 	}
-	bytes := chart.Lines{
-		Title: "Bytes that a node sends against cluster size (simulated)", X: nodes, Y: chart.Axis{Label: "KB a node", Log: true},
-		Series: []chart.Line{line(mesh, meshKilobytes), line(recovery, recoveryKilobytes), line("in an idle second", idleKilobytes)},
-	}
-	return errors.Join(times.Save(filepath.Join(dir, "scale-time.svg")), bytes.Save(filepath.Join(dir, "scale-bytes.svg")))
+	return os.WriteFile(path, text, 0o644)
 }

@@ -13,50 +13,54 @@ import (
 // scaleLimit is how long a large cluster may take over anything.
 const scaleLimit = 8 * largeNodeTimeout
 
-// A Cost is what something took in the simulator, where computing takes no time.
+// A Stage is one part of the life of a simulated cluster.
+type Stage string
+
+// The stages, in order.
+const (
+	// Mesh lasts from the moment that all new nodes are told to meet the first, until each has
+	// both of its links with every other, and knows the owner of every slot.
+	Mesh Stage = "mesh"
+	// Idle is half a node timeout at rest, in which every node pings every other.
+	Idle Stage = "idle"
+	// Recovery lasts from the death of as many primaries as leave a bare majority, all at once, until
+	// every other node knows an elected successor for each, and serves.
+	Recovery Stage = "recovery"
+)
+
+// A Cost is what a stage took in the simulator, where computing takes no time.
 type Cost struct {
 	Time time.Duration
 	// Bytes and Frames are what the mean running node sent meanwhile.
 	Bytes, Frames float64
 }
 
-// Costs are those of the stages in the life of one cluster.
-type Costs struct {
-	// Mesh lasts from the moment that all new nodes are told to meet the first, until each has
-	// both of its links with every other.
-	Mesh Cost
-	// Idle is half a node timeout at rest, in which every node pings every other.
-	Idle Cost
-	// Recovery lasts from the death of as many primaries as leave a bare majority, all at once, until
-	// every other node knows an elected successor for each, and serves.
-	Recovery Cost
-}
-
-// Scale follows a cluster of so many shards, each a primary and its replica, at the default node
-// timeout. progress is told of each stage as it ends. A thousand shards take minutes and gigabytes.
-func Scale(seed uint64, shards int, progress func(stage string, cost Cost)) (c Costs, err error) {
-	if shards < 3 || 2*shards > bus.Slots {
-		return c, fmt.Errorf("cannot simulate %d shards: it takes 3 to %d", shards, bus.Slots/2)
+// Scale takes a cluster through the stages, at the default node timeout, for as long as report
+// returns true. Two thirds of the nodes are primaries, and the rest are replicas, which is just enough
+// for those that die. A thousand nodes take a minute and gigabytes.
+func Scale(seed uint64, nodes int, report func(Stage, Cost) (more bool)) error {
+	const minNodes = 5 // Three primaries, for a majority without one.
+	if nodes < minNodes || nodes > bus.Slots {
+		return fmt.Errorf("cannot simulate %d nodes: it takes %d to %d", nodes, minNodes, bus.Slots)
 	}
-	s := New(seed)
+	s, shards := New(seed), nodes*2/3
 	s.large = true
-	if c.Mesh, err = s.meshStar(shards); err != nil {
-		return c, err
+	if cost, err := s.meshStar(nodes, shards); err != nil || !report(Mesh, cost) {
+		return err
 	}
-	progress("mesh", c.Mesh)
-	if c.Idle, err = s.rest(s.nodes[:shards], s.nodes[shards:]); err != nil {
-		return c, err
+	replicas := s.nodes[shards:]
+	if cost, err := s.rest(s.nodes[:shards], replicas); err != nil || !report(Idle, cost) {
+		return err
 	}
-	progress("idle", c.Idle)
-	if c.Recovery, err = s.killMinority(s.nodes[:shards], s.nodes[shards:]); err != nil {
-		return c, err
+	cost, err := s.killPrimaries((shards-1)/2, replicas)
+	if err == nil {
+		report(Recovery, cost)
 	}
-	progress("recovery", c.Recovery)
-	return c, nil
+	return err
 }
 
-func (s *Sim) meshStar(shards int) (Cost, error) {
-	names := make([]string, 2*shards)
+func (s *Sim) meshStar(nodes, shards int) (Cost, error) {
+	names := make([]string, nodes)
 	for i := range names {
 		names[i] = fmt.Sprintf("n%05d", i)
 	}
@@ -81,10 +85,10 @@ func (s *Sim) meshStar(shards int) (Cost, error) {
 	})
 }
 
-// rest makes each replica follow its primary, and measures the cluster once that is old news.
+// rest makes each replica follow a primary of its own, and measures the cluster once that is old news.
 func (s *Sim) rest(primaries, replicas []*node) (Cost, error) {
 	for i, n := range replicas {
-		primary := primaries[i]
+		primary := primaries[i*len(primaries)/len(replicas)]
 		n.data.source, n.data.sourceLife, primary.data.feeding = primary, primary.state, true
 		if err := n.command("replicate", []string{primary.name}); err != nil {
 			return Cost{}, err
@@ -100,10 +104,10 @@ func (s *Sim) rest(primaries, replicas []*node) (Cost, error) {
 	return s.costSince(start), s.err
 }
 
-func (s *Sim) killMinority(primaries, replicas []*node) (Cost, error) {
-	killed := (len(primaries) - 1) / 2
-	for _, i := range s.rand.Perm(len(primaries))[:killed] {
-		primaries[i].crash()
+// killPrimaries kills those of some of the replicas.
+func (s *Sim) killPrimaries(killed int, replicas []*node) (Cost, error) {
+	for _, i := range s.rand.Perm(len(replicas))[:killed] {
+		replicas[i].data.source.crash()
 		replicas[i].data.source = nil
 	}
 	cost, err := s.until("recovery", func(n *node) bool {
