@@ -86,6 +86,13 @@ func TestOnlyTheAnswerToThisManualFailoverCounts(t *testing.T) {
 	equal(t, "requests once caught up", h.requests(catchUpPoll), 3)
 }
 
+func TestAManualFailoverJustAsTheLastExpires(t *testing.T) {
+	h, _ := replica(t)
+	equal(t, "the first", h.Failover(h.clock, Coordinated), nil)
+	h.clock = h.clock.Add(h.cfg.manualTimeout())
+	equal(t, "the second, while the link is redialled", h.Failover(h.clock, Coordinated), ErrPrimaryDown)
+}
+
 func TestRangesCoverExactlyTheSet(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 50 {

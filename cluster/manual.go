@@ -55,19 +55,22 @@ func (s *State) Failover(now time.Time, mode FailoverMode) error {
 		return ErrNotReplica
 	case primary == nil:
 		return ErrUnknownPrimary
-	case mode == Coordinated && (primary.has(bus.FlagFailed) || !primary.isConnected()):
+	case mode == Coordinated && primary.has(bus.FlagFailed), !s.beginManualFailover(primary, mode):
 		return ErrPrimaryDown
 	}
-	s.beginManualFailover(primary, mode)
 	return nil
 }
 
-func (s *State) beginManualFailover(primary *peer, mode FailoverMode) {
-	s.expireManualFailover()
+// beginManualFailover reports false if it needs a link to the primary, and has none.
+func (s *State) beginManualFailover(primary *peer, mode FailoverMode) bool {
+	s.expireManualFailover() // This may close that link.
+	if mode == Coordinated && !primary.isConnected() {
+		return false
+	}
 	m := &s.election.manual
 	// The primary's pause is timed from the first request, so a second must not extend ours.
 	if !m.until.IsZero() && mode == Coordinated {
-		return
+		return true
 	}
 	s.logf(slog.LevelInfo, "starting a manual failover of node %v", primary)
 	m.until, m.mode = s.now.Add(s.cfg.manualTimeout()), mode
@@ -76,6 +79,7 @@ func (s *State) beginManualFailover(primary *peer, mode FailoverMode) {
 		m.asked = primary.out
 		s.send(m.asked, s.newFrame(bus.ManualFailoverStart))
 	}
+	return true
 }
 
 // heedPrimary acts on a heartbeat from this node's primary.
@@ -83,7 +87,7 @@ func (s *State) heedPrimary(primary *peer, l *link, h *bus.Header) {
 	if m := &s.election.manual; l == m.asked && h.MessageFlags&bus.Paused != 0 {
 		m.answered, m.offset = true, h.Offset
 	}
-	if h.Signals&bus.TakeOver != 0 && primary.isConnected() && !s.progress.Stopping {
+	if h.Signals&bus.TakeOver != 0 && !s.progress.Stopping {
 		s.beginManualFailover(primary, Coordinated)
 	}
 }

@@ -25,7 +25,7 @@ func forSeeds(t *testing.T, n uint64, test func(*Sim)) {
 	}
 	seed := first
 	defer func() {
-		if t.Failed() {
+		if t.Failed() || seed <= last { // A panic has not failed it yet.
 			t.Logf("replay with go test ./cluster/sim -run '^%s$' -seed=%d", t.Name(), seed)
 		}
 	}()
