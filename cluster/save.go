@@ -7,9 +7,12 @@ import (
 )
 
 const (
-	// saveDelay holds back a save that nothing waits for, so that a burst of changes shares it.
-	// What a crash loses in that time is other nodes' state, which they soon tell again.
-	saveDelay = 100 * time.Millisecond
+	// A save that nothing waits for is held back, so that a burst of changes shares it, and in a larger
+	// cluster bursts are longer. What a crash loses meanwhile is other nodes' state, which they soon
+	// tell again.
+	minSaveDelay     = 100 * time.Millisecond
+	maxSaveDelay     = time.Second
+	saveDelayPerNode = 20 * time.Millisecond
 	// saveRetry is the wait after a failed save.
 	saveRetry = time.Second
 	// idleEpochDelay is how long the new epoch of a node without slots may wait for a heartbeat
@@ -49,7 +52,9 @@ func (d *disk) release(slot uint16) {
 // SaveNow asks for a save without delay. It is the next Save among the effects.
 func (s *State) SaveNow(now time.Time) { s.disk.saveAt.by(now) }
 
-func (s *State) saveSoon() { s.disk.saveAt.by(s.now.Add(saveDelay)) }
+func (s *State) saveSoon() {
+	s.disk.saveAt.by(s.now.Add(min(max(s.forEachNode(saveDelayPerNode), minSaveDelay), maxSaveDelay)))
+}
 
 // Unsaved returns the content of nodes.conf if the file may be out of date, and otherwise nil.
 // It is for a driver that is shutting down.

@@ -25,7 +25,7 @@ func (s *State) tend() {
 	beat := !s.now.Before(s.beatAt)
 	doubt := beat && s.isInDoubt()
 	if beat {
-		s.beatAt, s.news.repairs = s.now.Add(s.cfg.NodeTimeout/beatsPerTimeout), 0
+		s.beatAt, s.news.repairs = s.nextBeat(), 0
 	}
 	if len(s.peers) > 0 {
 		s.tendAt.by(s.beatAt)
@@ -47,6 +47,13 @@ func (s *State) tend() {
 			s.closeLink(l)
 		}
 	}
+}
+
+// nextBeat goes by the wall clock, so that nodes whose clocks agree beat together. A node then wakes
+// for a burst of pings and not for each, and waking is most of what a pulse costs.
+func (s *State) nextBeat() time.Time {
+	beat := max(s.cfg.NodeTimeout/beatsPerTimeout, 1)
+	return s.now.Add(beat - s.now.Sub(s.now.Truncate(beat)))
 }
 
 // suspicionTime is a node timeout after p's last frame, provided that p has had half of one to
