@@ -39,12 +39,17 @@ func compareBuses(ctx context.Context, t *trial, nodes int, grow bool) (err erro
 	for _, product := range t.products {
 		c := newCrowd(product, "--cluster-node-timeout", strconv.FormatInt(timeout.Milliseconds(), 10))
 		crowds[product] = c
+		start := time.Now()
 		if err := c.grow(ctx, max(t.scaled(nodes), minCrowd)); err != nil {
 			return err
 		}
-		if err := testbed.FormCluster(ctx, c.nodes...); err != nil {
+		if err := testbed.ShareSlots(c.nodes...); err != nil {
 			return err
 		}
+		if _, err := c.join(ctx, 1, star); err != nil {
+			return err
+		}
+		fmt.Fprintf(t.progress, "%s: %d nodes of %s are meshed after %.0f s\n", t.scenario.name, len(c.nodes), product, time.Since(start).Seconds())
 	}
 
 	// Within this period every node of either product pings every other, so one holds all that an idle

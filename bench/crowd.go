@@ -15,6 +15,8 @@ const (
 	// meshPollInterval is the resolution of the time to a mesh. Polling without a pause would take a
 	// core from the nodes, which share the machine with their observer.
 	meshPollInterval = time.Millisecond
+	// meshPatience has room for a hundred nodes that learn of each other by random gossip.
+	meshPatience = 2 * time.Minute
 )
 
 // A crowd is many cluster nodes of one product, with a connection to each.
@@ -75,7 +77,7 @@ func (c *crowd) join(ctx context.Context, first int, target func(node int) int) 
 // observeMesh returns once all nodes in a row have shown a full mesh. It stays with a node that
 // does not, so that waiting costs the cluster one command for each interval.
 func (c *crowd) observeMesh(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, testbed.Patience)
+	ctx, cancel := context.WithTimeout(ctx, meshPatience)
 	defer cancel()
 	for i, inARow := 0, 0; inARow < len(c.clients); {
 		table, err := c.clients[i].Do("CLUSTER", "NODES")

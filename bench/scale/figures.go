@@ -49,11 +49,11 @@ func (r results) tabulate(out io.Writer) {
 }
 
 func (r results) plot(dir string) error {
-	const mesh, recovery = "to mesh from a star", "to replace nearly half of the primaries"
+	const mesh, recovery = "mesh", "recovery"
 	times := r.lines("Time against cluster size (simulated)", "simulated milliseconds",
 		measure{mesh, sim.Mesh, milliseconds}, measure{recovery, sim.Recovery, milliseconds})
 	bytes := r.lines("Bytes that a node sends against cluster size (simulated)", "KB a node",
-		measure{mesh, sim.Mesh, kilobytes}, measure{recovery, sim.Recovery, kilobytes}, measure{"in an idle second", sim.Idle, kilobytesASecond})
+		measure{mesh, sim.Mesh, kilobytes}, measure{recovery, sim.Recovery, kilobytes}, measure{"an idle second", sim.Idle, kilobytesASecond})
 	return errors.Join(times.Save(filepath.Join(dir, "scale-time.svg")), bytes.Save(filepath.Join(dir, "scale-bytes.svg")))
 }
 

@@ -16,9 +16,8 @@ func (s *Server) Meet(other *Server) error {
 	return err
 }
 
-// FormCluster makes one cluster of fresh nodes. It gives each an equal run of slots, in order, and
-// waits until every node knows all the others and reports cluster_state:ok.
-func FormCluster(ctx context.Context, nodes ...*Server) error {
+// ShareSlots gives each of some fresh nodes an equal run of slots, in order.
+func ShareSlots(nodes ...*Server) error {
 	for i, node := range nodes {
 		first, last := i*commands.Slots/len(nodes), (i+1)*commands.Slots/len(nodes)-1
 		if _, err := node.Text("CLUSTER", "ADDSLOTSRANGE", strconv.Itoa(first), strconv.Itoa(last)); err != nil {
@@ -28,6 +27,15 @@ func FormCluster(ctx context.Context, nodes ...*Server) error {
 		if _, err := node.Text("CLUSTER", "SET-CONFIG-EPOCH", strconv.Itoa(i+1)); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// FormCluster makes one cluster of a few fresh nodes. It shares the slots among them, and waits
+// until every node knows all the others and reports cluster_state:ok.
+func FormCluster(ctx context.Context, nodes ...*Server) error {
+	if err := ShareSlots(nodes...); err != nil {
+		return err
 	}
 	// Meeting every pair saves the seconds that the peers' gossip would take.
 	for i, node := range nodes {
