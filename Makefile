@@ -38,11 +38,12 @@ bench: peers
 	CGO_ENABLED=0 go run ./bench $(ARGS)
 
 # A million generated commands against each peer, and against Kith's own replica and append-only
-# file; make test runs a short stretch of the same.
+# file, and fewer through the proxy; make test runs a short stretch of the same.
 differ: peers
 	go run ./tools/differ -peer redis-8 -count 1000000 -partial=false $(ARGS)
 	go run ./tools/differ -peer valkey-9 -count 1000000 -partial=false $(ARGS)
 	go run ./tools/differ -peer kith -copies -count 1000000 $(ARGS)
+	go run ./tools/differ -peer redis-8 -mode proxy -count 200000 $(ARGS)
 
 # 100,000 random histories of a cluster under faults; make test runs the first few hundred.
 # ARGS="-from 100001" runs the next lot.

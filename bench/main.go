@@ -49,6 +49,7 @@ var scenarios = []scenario{
 	{name: "replica", about: "SET with a replica", run: runReplica},
 	{name: "append-only", about: "SET with an append-only file", run: runAppendOnly},
 	{name: "script", about: "a rate limiter in Lua", run: runScript},
+	{name: "proxy", about: "SET and GET through kith-proxy and twemproxy, each before three servers", run: runProxy, products: proxies},
 	{name: "memory", about: "resident bytes for keys, small collections and a large sorted set", run: runMemory, rounds: 1},
 	{name: "growth", about: "bytes a key and the longest pause, from 2 to 20 million keys", run: runGrowth, rounds: 1},
 	{name: "expiry", about: "the longest pause while 100,000 keys expire at once", run: runExpiry},

@@ -13,6 +13,8 @@ import (
 type dataset struct {
 	// name is empty unless loads leave the data fit for the next one.
 	name string
+	// fresh says that the server is new, and need not be emptied. Twemproxy cannot be.
+	fresh bool
 	// plan returns the writes that prepare for so many requests.
 	plan func(l load, requests int) (count int, next write)
 	// check guards against measuring something else, such as misses.
@@ -47,8 +49,10 @@ func supplyOf(add ...string) dataset {
 }
 
 func (d dataset) replace(ctx context.Context, server *testbed.Server, l load, requests int) error {
-	if _, err := server.Text("FLUSHALL", "SYNC"); err != nil || d.plan == nil {
-		return err
+	if !d.fresh {
+		if _, err := server.Text("FLUSHALL", "SYNC"); err != nil || d.plan == nil {
+			return err
+		}
 	}
 	count, next := d.plan(l, requests)
 	return fill(ctx, server, count, next)

@@ -133,12 +133,12 @@ func (r *report) noteVersions(ctx context.Context, products []testbed.Product) e
 		r.Versions = make(map[testbed.Product]string)
 	}
 	for _, product := range products {
-		if product == testbed.Kith || slices.Contains(testbed.Peers(), product) {
+		if product == testbed.Kith || slices.Contains(proxies, product) || slices.Contains(testbed.Peers(), product) {
 			out, err := product.Run(ctx, "server", "--version")
 			if err != nil {
 				return err
 			}
-			r.Versions[product] = strings.TrimSpace(out)
+			r.Versions[product], _, _ = strings.Cut(strings.TrimSpace(out), "\n")
 		}
 	}
 	return nil

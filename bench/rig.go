@@ -27,8 +27,8 @@ type rig struct {
 
 	serverCore, generatorCore int
 	servers                   map[testbed.Product]*testbed.Server
-	replicas                  []*testbed.Server
-	holding                   string // Names the servers' data, if the next load may reuse it.
+	others                    []*testbed.Server // Replicas and back ends, which are not measured.
+	holding                   string            // Names the servers' data, if the next load may reuse it.
 }
 
 func (r rig) run(ctx context.Context, t *trial, loads ...load) (err error) {
@@ -85,13 +85,13 @@ func (r *rig) addReplica(ctx context.Context, primary *testbed.Server) error {
 	if err != nil {
 		return err
 	}
-	r.replicas = append(r.replicas, replica)
+	r.others = append(r.others, replica)
 	return follow(ctx, replica, primary)
 }
 
 func (r *rig) close() (err error) {
-	for _, replica := range r.replicas {
-		err = errors.Join(err, replica.Close())
+	for _, other := range r.others {
+		err = errors.Join(err, other.Close())
 	}
 	for _, server := range r.servers {
 		err = errors.Join(err, server.Close())

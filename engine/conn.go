@@ -217,7 +217,7 @@ func (e *connEvents) OnInput(data []byte) int {
 		c.Close()
 		c.socket.Close() // To wait for late replies would let the input grow meanwhile.
 	}
-	if c.stalled || c.socket.Paused() {
+	if unread > maxStalledInputBytes || c.socket.Paused() {
 		c.paceInput(unread)
 	}
 	c.socket.Hold(c.owesReplies())

@@ -138,8 +138,12 @@ func (c *Conn) checkStall() {
 // paceInput stops reading from a client that is far ahead of its answers. One that is slow to read
 // them is not held back, or a client that writes its whole pipeline first would deadlock.
 func (c *Conn) paceInput(unread int) {
+	waiting := c.stalled
+	if c.parked {
+		waiting = c.owed && c.queue.head != nil // An idle wait must notice that its client has left.
+	}
 	switch {
-	case !c.stalled || c.throttled || c.parked || unread < maxStalledInputBytes/2:
+	case !waiting || c.throttled || unread < maxStalledInputBytes/2:
 		c.socket.Unpause()
 	case unread > maxStalledInputBytes:
 		c.socket.Pause()

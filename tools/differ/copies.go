@@ -136,7 +136,7 @@ func (s copies) play(script []workload.Command) (contents.Snapshot, error) {
 		return contents.Snapshot{}, err
 	}
 	pause := workload.Command{Conn: workload.Main, Args: []string{workload.Pause}}
-	transcript, err := player.Play(s.primary.Addr(), s.protocol, slices.Concat(script, []workload.Command{pause, pause}))
+	transcript, err := player.Play(player.Target{Addr: s.primary.Addr()}, s.protocol, slices.Concat(script, []workload.Command{pause, pause}))
 	if err != nil {
 		return contents.Snapshot{}, err
 	}

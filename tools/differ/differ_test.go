@@ -52,6 +52,11 @@ func TestKithAgreesWithValkey(t *testing.T) {
 	mustPass(t, "-peer valkey-9 -partial=false -count 10000 -seed 500")
 }
 
+func TestProxyAgreesWithOneServer(t *testing.T) {
+	t.Parallel()
+	mustPass(t, "-mode proxy -peer redis-8 -count 5000")
+}
+
 func TestCopiesAgreeWithTheirPrimary(t *testing.T) {
 	t.Parallel()
 	mustPass(t, "-copies -peer kith -count 3000")
@@ -80,7 +85,7 @@ func TestEveryCommandInScopeIsGenerated(t *testing.T) {
 			continue
 		}
 		script := judge.Script(steps)
-		transcript, err := player.Play(redis.Addr(), 2, script)
+		transcript, err := player.Play(redis.target(), 2, script)
 		if err != nil {
 			t.Fatal(err)
 		}

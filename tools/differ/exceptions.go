@@ -17,13 +17,16 @@ type difference struct {
 func known(reason string, signs ...judge.Exception) difference { return difference{reason, signs} }
 
 // exceptions returns what is excused between two servers.
-func exceptions(subject, peer testbed.Product) []judge.Exception {
+func exceptions(subject, peer testbed.Product, mode mode) []judge.Exception {
 	var differences []difference
 	if peer == testbed.Valkey9 && subject != peer {
 		differences = append(differences, valkeyDifferences()...)
 	}
 	if subject == testbed.Kith && subject != peer {
 		differences = append(differences, deliberateDifferences()...)
+	}
+	if mode == proxied {
+		differences = append(differences, proxyDifferences()...)
 	}
 	var all []judge.Exception
 	for _, d := range differences {

@@ -5,11 +5,12 @@
 //	go run ./tools/differ -families hashes,sets -keep-going
 //	go run ./tools/differ -peer valkey-9 -count 1000000
 //	go run ./tools/differ -subject redis-8     # must pass: it shows that the tester is sound
+//	go run ./tools/differ -mode proxy          # a cluster behind kith-proxy against one server
 //	go run ./tools/differ -copies -peer kith   # a replica and an append-only file against their primary
 //
 // The commands come from internal/workload/families, and internal/workload/hazard.go keeps out those
 // whose outcome is a matter of luck. internal/judge/rules.go says which replies may vary and how.
-// The known differences between servers are in deliberate.go and valkey.go.
+// The known differences between servers are in deliberate.go, valkey.go and proxy.go.
 package main
 
 import (
@@ -69,9 +70,9 @@ func parseOptions(args []string) (options, error) {
 		opts.protocols = []int{int(version[0] - '0')}
 		return nil
 	})
-	flags.Func("mode", "run only in this `mode`: standalone or cluster (default both)", func(name string) error {
-		if mode(name) != standalone && mode(name) != cluster {
-			return errors.New("it must be standalone or cluster")
+	flags.Func("mode", "run only in this `mode`: standalone, cluster, or proxy for three nodes behind kith-proxy (default the first two)", func(name string) error {
+		if mode(name) != standalone && mode(name) != cluster && mode(name) != proxied {
+			return errors.New("it must be standalone, cluster or proxy")
 		}
 		opts.modes = []mode{mode(name)}
 		return nil
@@ -81,6 +82,9 @@ func parseOptions(args []string) (options, error) {
 	}
 	if flags.NArg() > 0 {
 		return opts, fmt.Errorf("unexpected argument %q; see -help", flags.Arg(0))
+	}
+	if opts.copies && opts.modes[0] == proxied {
+		return opts, errors.New("a proxy has no copies")
 	}
 	return opts, nil
 }

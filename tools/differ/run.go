@@ -9,6 +9,7 @@ import (
 
 	"github.com/kithdb/kith/tools/differ/internal/judge"
 	"github.com/kithdb/kith/tools/differ/internal/workload"
+	"github.com/kithdb/kith/tools/testbed"
 )
 
 // A campaign is one run of the tester, over as many episodes as it takes.
@@ -41,7 +42,7 @@ func run(opts options, out io.Writer) error {
 
 func (c *campaign) compareInEachMode() error {
 	for i, mode := range c.modes {
-		subject, err := launch(c.subject, mode)
+		subject, err := launchSubject(c.subject, mode)
 		if err != nil {
 			return err
 		}
@@ -114,13 +115,14 @@ func (c *campaign) terms(subject, peer *server) (*workload.Generator, judge.Judg
 		fmt.Fprintf(c.out, "%s, which are left out\n", lack)
 	}
 	lacked := func(command workload.Command) bool {
-		return (command.Entry() != nil && !subject.has(command.Name())) || (command.Conn.Waits() && !subject.has("client|unblock"))
+		return (command.Entry() != nil && !subject.has(command.Name())) || (command.Conn.Waits() && !subject.has("client|unblock")) ||
+			(subject.mode == proxied && !proxiable(command))
 	}
 	generator, err := workload.NewGenerator(c.families, func(command workload.Command) bool {
 		return !slices.ContainsFunc(judge.Witnessed(command), lacked)
 	})
 	return generator, judge.Judge{
-		Exceptions: exceptions(subject.Product, peer.Product),
+		Exceptions: exceptions(subject.Product, peer.Product, subject.mode),
 		Shared:     func(name string) bool { return subject.has(name) && peer.has(name) },
 	}, err
 }
@@ -134,11 +136,15 @@ func (c *campaign) report(mode mode, protocol int, seed uint64, steps []workload
 	for _, command := range script {
 		fmt.Fprintf(c.out, "    %s\n", command)
 	}
+	subject := c.subject
+	if mode == proxied {
+		subject = testbed.Proxy
+	}
 	got, want := m.Got, m.Want
 	if m.Topic != breakdown {
 		got, want = excerpts(got, want)
 	}
-	fmt.Fprintf(c.out, "  %9s: %s\n  %9s: %s\n  %9s: %s\n", "at", m.Where, c.subject, got, c.peer, want)
+	fmt.Fprintf(c.out, "  %9s: %s\n  %9s: %s\n  %9s: %s\n", "at", m.Where, subject, got, c.peer, want)
 	replay := fmt.Sprintf("go run ./tools/differ -subject %s -peer %s -mode %s -protocol %d -seed %d -count 1",
 		c.subject, c.peer, mode, protocol, seed)
 	if c.copies {

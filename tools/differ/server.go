@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/kithdb/kith/tools/differ/internal/player"
 	"github.com/kithdb/kith/tools/testbed"
 )
 
@@ -15,6 +16,7 @@ type mode string
 const (
 	standalone mode = "standalone"
 	cluster    mode = "cluster" // of one node, which owns every slot
+	proxied    mode = "proxy"   // The subject is a cluster behind kith-proxy, and the peer is standalone.
 )
 
 // A server is one side of a comparison.
@@ -24,14 +26,26 @@ type server struct {
 	args     []string
 	commands map[string]bool
 	aclFile  string
+	proxy    *proxy // Unless nil, it stands before this server and others.
 }
 
 func launch(product testbed.Product, mode mode, args ...string) (*server, error) {
-	if product != testbed.Kith {
-		args = append(args, "--hz", "500") // By default a blocking timeout is noticed up to 100 ms late.
-	}
-	s := &server{mode: mode, args: args}
+	s := &server{mode: mode, args: append(args, promptTimeouts(product)...)}
 	return s, s.start(product)
+}
+
+func promptTimeouts(product testbed.Product) []string {
+	if product == testbed.Kith {
+		return nil
+	}
+	return []string{"--hz", "500"} // By default a blocking timeout is noticed up to 100 ms late.
+}
+
+func (s *server) target() player.Target {
+	if s.proxy != nil {
+		return player.Target{Addr: s.proxy.Addr(), Nodes: s.proxy.Backends, HangUpWaiters: true}
+	}
+	return player.Target{Addr: s.Addr(), HangUpWaiters: s.mode == proxied}
 }
 
 func (s *server) has(command string) bool { return s.commands[command] }
@@ -43,7 +57,7 @@ func (s *server) start(product testbed.Product) error {
 	}
 	s.aclFile = aclFile.Name()
 	_ = aclFile.Close() // It is empty.
-	opts := testbed.Options{Product: product, Cluster: s.mode == cluster, Args: append([]string{"--aclfile", s.aclFile}, s.args...)}
+	opts := testbed.Options{Product: product, Cluster: s.mode == cluster || s.proxy != nil, Args: append([]string{"--aclfile", s.aclFile}, s.args...)}
 	started, err := testbed.Launch(context.Background(), opts)
 	if err != nil {
 		return errors.Join(err, os.Remove(s.aclFile))
@@ -69,6 +83,9 @@ func (s *server) prepare() error {
 	for _, name := range names.Elems {
 		s.commands[name.Text] = true
 	}
+	if s.proxy != nil {
+		return s.proxy.start(s.Server)
+	}
 	if s.mode == cluster {
 		return testbed.FormCluster(context.Background(), s.Server)
 	}
@@ -76,7 +93,12 @@ func (s *server) prepare() error {
 }
 
 // stop ends the server. If it had crashed, the episode that did it has said so.
-func (s *server) stop() { _, _ = s.Close(), os.Remove(s.aclFile) }
+func (s *server) stop() {
+	_, _ = s.Close(), os.Remove(s.aclFile)
+	if s.proxy != nil {
+		s.proxy.stop()
+	}
+}
 
 // recover describes how playing a script went. After a failure it replaces the server, whose state
 // is then unknown.
@@ -86,6 +108,9 @@ func (s *server) recover(failure error) (outcome string, err error) {
 	}
 	s.stop()
 	outcome = failure.Error() + crashReport(s.Log())
+	if s.proxy != nil {
+		outcome += crashReport(s.proxy.Log())
+	}
 	return outcome, s.start(s.Product)
 }
 

@@ -38,8 +38,8 @@ func (t trial) run(steps []workload.Step) (*judge.Mismatch, int, error) {
 	var errSubject, errPeer error
 	start := time.Now()
 	var group sync.WaitGroup
-	group.Go(func() { got, errSubject = player.Play(t.subject.Addr(), t.protocol, script) })
-	want, errPeer = player.Play(t.peer.Addr(), t.protocol, script)
+	group.Go(func() { got, errSubject = player.Play(t.subject.target(), t.protocol, script) })
+	want, errPeer = player.Play(t.peer.target(), t.protocol, script)
 	group.Wait()
 	elapsed := time.Since(start)
 

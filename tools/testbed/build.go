@@ -18,6 +18,7 @@ import (
 var kithPrograms = map[string]func() (string, error){
 	"server": sync.OnceValues(func() (string, error) { return build("cmd/kith-server") }),
 	"local":  sync.OnceValues(func() (string, error) { return build("cmd/kith-local") }),
+	"proxy":  sync.OnceValues(func() (string, error) { return build("cmd/kith-proxy") }),
 }
 
 var buildCeiling = sync.OnceValues(func() (string, error) { return build("bench/ceiling") })
@@ -45,7 +46,8 @@ func build(name string) (string, error) {
 	}
 
 	flags := BuildFlags()
-	dir := filepath.Join(root, ".cache", "build"+strings.Join(flags, ""))
+	// With an equals sign in it, env would take the program's path for a variable.
+	dir := filepath.Join(root, ".cache", "build"+strings.ReplaceAll(strings.Join(flags, ""), "=", "-"))
 	if !testing.Testing() { // What is measured is what make build gives. Tests are spared compiling everything again.
 		flags, dir = append(flags, "-pgo=cmd/kith-server/traffic.pgo"), dir+"-pgo"
 	}

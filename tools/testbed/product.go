@@ -33,6 +33,13 @@ const Exporter Product = "exporter"
 // Ceiling is a server on Kith's engine that has no store, for the benchmarks. It is built from this checkout.
 const Ceiling Product = "ceiling"
 
+// Proxy is kith-proxy, and Twemproxy is Debian's nutcracker, which is unpacked with the peers.
+// The one program of each is server.
+const (
+	Proxy     Product = "kith-proxy"
+	Twemproxy Product = "twemproxy"
+)
+
 // Peers returns the versions of Redis and Valkey.
 func Peers() []Product { return []Product{Redis7, Redis8, Valkey8, Valkey9} }
 
@@ -44,6 +51,9 @@ var ErrNotInstalled = errors.New("not installed; tools/install-peers installs it
 func (p Product) Program(name string) (string, error) {
 	if p == Kith {
 		return buildKith(name)
+	}
+	if p == Proxy {
+		return buildKith("proxy")
 	}
 	if p == Ceiling {
 		return buildCeiling()

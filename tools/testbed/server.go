@@ -23,6 +23,8 @@ type Options struct {
 	Product Product
 	// Cluster starts it as a cluster node, which knows no other and has no slots.
 	Cluster bool
+	// Backends are the addresses behind a proxy: the seeds of a [Proxy], or all the servers of a [Twemproxy].
+	Backends []string
 	// TLS, unless nil, makes it speak only TLS: on its Port, on the bus and to its primary.
 	TLS *Authority
 	// Args are further settings, such as "--maxmemory", "1mb". They override the testbed's own.
@@ -71,19 +73,18 @@ func (s *Server) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	argv := slices.Concat(s.Wrapper, []string{program, "--port", strconv.Itoa(s.Port), "--bind", cmp.Or(s.IP, Host), "--dir", s.Dir, "--save", ""})
-	if s.Cluster {
-		argv = append(argv, "--cluster-enabled", "yes")
+	var args []string
+	switch s.Product {
+	case Proxy:
+		args = s.proxyArgs()
+	case Twemproxy:
+		if args, err = s.configureTwemproxy(); err != nil {
+			return err
+		}
+	default:
+		args = s.nodeArgs()
 	}
-	if s.Cluster && s.Product == Kith {
-		// The UDP port is our own lock, so no name that a test announces reaches a real DNS server.
-		argv = append(argv, "--cluster-dns-server", net.JoinHostPort(Host, strconv.Itoa(s.Port)))
-	}
-	if s.TLS != nil {
-		argv = append(argv, "--port", "0", "--tls-port", strconv.Itoa(s.Port), "--tls-cluster", "yes", "--tls-replication", "yes")
-		argv = append(argv, s.TLS.ServerArgs()...)
-	}
-	argv = append(argv, s.Args...)
+	argv := slices.Concat(s.Wrapper, []string{program}, args, s.Args)
 	// ctx bounds the start, not the server's life.
 	process, err := Spawn(exec.CommandContext(context.WithoutCancel(ctx), argv[0], argv[1:]...))
 	if err != nil {
@@ -112,6 +113,28 @@ func (s *Server) start(ctx context.Context) error {
 		return fmt.Errorf("%s did not start: %w\n%s", s, err, s.Output())
 	}
 	return nil
+}
+
+func (s *Server) nodeArgs() []string {
+	args := append(s.portArgs(), "--dir", s.Dir, "--save", "")
+	if s.Cluster {
+		args = append(args, "--cluster-enabled", "yes")
+	}
+	if s.Cluster && s.Product == Kith {
+		// The UDP port is our own lock, so no name that a test announces reaches a real DNS server.
+		args = append(args, "--cluster-dns-server", net.JoinHostPort(Host, strconv.Itoa(s.Port)))
+	}
+	if s.TLS != nil {
+		args = append(args, "--tls-replication", "yes")
+	}
+	return args
+}
+
+func (s *Server) portArgs() []string {
+	if s.TLS == nil {
+		return []string{"--bind", cmp.Or(s.IP, Host), "--port", strconv.Itoa(s.Port)}
+	}
+	return append(s.TLS.ServerArgs(), "--bind", cmp.Or(s.IP, Host), "--port", "0", "--tls-port", strconv.Itoa(s.Port), "--tls-cluster", "yes")
 }
 
 // Restart stops the server if it runs, and starts it again on the same ports and directory.

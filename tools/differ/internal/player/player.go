@@ -28,19 +28,35 @@ type Transcript struct {
 	Contents contents.Snapshot
 }
 
-// Play empties the server at addr, which must have no other clients, and runs the script in the
-// given version of RESP. Unless it fails, it leaves the server's settings as they were.
-func Play(addr string, protocol int, script []workload.Command) (Transcript, error) {
-	control, err := wire.Dial(addr)
+// A Target is a server to play on.
+type Target struct {
+	Addr string
+	// Nodes are the servers behind Addr, if that is a proxy. It and they must have one thread each.
+	Nodes []string
+	// HangUpWaiters ends a wait by closing its connection, where CLIENT UNBLOCK cannot be used.
+	HangUpWaiters bool
+}
+
+// Play empties the target, which must have no other clients, and runs the script in the given
+// version of RESP. Unless it fails, it leaves the server's settings as they were.
+func Play(target Target, protocol int, script []workload.Command) (Transcript, error) {
+	control, err := wire.Dial(target.Addr)
 	if err != nil {
 		return Transcript{}, err
 	}
 	p := &player{
-		addr: addr, protocol: protocol, control: control,
+		Target: target, protocol: protocol, control: control,
 		clients: map[workload.Conn]*client{},
 		replies: make([]resp.Value, len(script)),
 	}
 	defer p.close()
+	for _, addr := range target.Nodes {
+		node, err := wire.Dial(addr)
+		if err != nil {
+			return Transcript{}, err
+		}
+		p.nodes = append(p.nodes, node)
+	}
 
 	restore, err := p.prepare(script)
 	if err != nil {
@@ -49,7 +65,7 @@ func Play(addr string, protocol int, script []workload.Command) (Transcript, err
 	if err := p.run(script); err != nil {
 		return Transcript{}, err
 	}
-	snapshot, err := contents.Dump(addr)
+	snapshot, err := contents.Dump(p.Addr)
 	if err == nil && len(restore) > 0 {
 		_, err = control.Must(append([]string{"CONFIG", "SET"}, restore...)...)
 	}
@@ -57,9 +73,10 @@ func Play(addr string, protocol int, script []workload.Command) (Transcript, err
 }
 
 type player struct {
-	addr     string
+	Target
 	protocol int
-	control  *wire.Conn // asks about the other connections; it is no part of the script
+	control  *wire.Conn   // asks about the other connections; it is no part of the script
+	nodes    []*wire.Conn // the same, for each node behind a proxy
 	clients  map[workload.Conn]*client
 	replies  []resp.Value
 }
@@ -73,6 +90,9 @@ type client struct {
 func (p *player) close() {
 	for _, c := range p.clients {
 		c.Close()
+	}
+	for _, node := range p.nodes {
+		node.Close()
 	}
 	p.control.Close()
 }
@@ -115,8 +135,8 @@ func (p *player) run(script []workload.Command) error {
 			return fmt.Errorf("at %s: %w", script[at], err)
 		}
 	}
-	for _, c := range p.clients {
-		if err := p.release(c); err != nil {
+	for name := range p.clients {
+		if err := p.release(name); err != nil {
 			return fmt.Errorf("releasing a blocked client: %w", err)
 		}
 	}
@@ -139,9 +159,9 @@ func (p *player) advance(script []workload.Command, replies []resp.Value) (int, 
 	case first.Args[0] == workload.Hangup:
 		err = p.hangUp(first.Conn)
 	case first.Conn.Waits():
-		err = p.block(c, first.Args, &replies[0])
+		err = p.block(first, &replies[0])
 	case first.Conn.Subscribes():
-		replies[0], err = listen(c, first.Args)
+		replies[0], err = p.listen(c, first.Args)
 	case first.Name() == "quit":
 		replies[0], err = p.quit(first)
 	default:
@@ -183,7 +203,7 @@ func (p *player) client(name workload.Conn) (*client, error) {
 	if c := p.clients[name]; c != nil {
 		return c, nil
 	}
-	conn, err := wire.Dial(p.addr)
+	conn, err := wire.Dial(p.Addr)
 	if err != nil {
 		return nil, err
 	}
@@ -244,11 +264,25 @@ func iterate(c *client, command workload.Command) (resp.Value, error) {
 }
 
 // listen sends a command that may have any number of replies, and returns them after the messages
-// that came first. The echo of a PING behind it marks the end.
-func listen(c *client, args []string) (resp.Value, error) {
+// that came first.
+func (p *player) listen(c *client, args []string) (resp.Value, error) {
+	var earlier resp.Value
+	var err error
+	if p.nodes != nil { // Messages may still be on their way to the proxy, and only a PING waits for them.
+		if earlier, err = fenced(c); err != nil {
+			return earlier, err
+		}
+	}
+	frames, err := fenced(c, args)
+	frames.Elems = slices.Concat(earlier.Elems, frames.Elems)
+	return frames, err
+}
+
+// fenced sends requests, and returns all that arrives before the echo of a PING behind them.
+func fenced(c *client, requests ...[]string) (resp.Value, error) {
 	const fence = "end of replies"
 	frames := resp.Value{Kind: resp.KindArray}
-	_, err := c.Send(args, []string{"PING", fence})
+	_, err := c.Send(append(requests, []string{"PING", fence})...)
 	for err == nil {
 		var frame resp.Value
 		if frame, err = c.Read(); frame.Text == fence || (len(frame.Elems) == 2 && frame.Elems[1].Text == fence) {
