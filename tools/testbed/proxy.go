@@ -26,5 +26,6 @@ func (s *Server) configureTwemproxy() (args []string, err error) {
 	config := "pool:\n  listen: " + s.Addr() + "\n  redis: true\n  hash: fnv1a_64\n  distribution: modula\n  preconnect: true\n" +
 		"  servers:\n    - " + strings.Join(s.Backends, ":1\n    - ") + ":1\n"
 	path := filepath.Join(s.Dir, "nutcracker.yml")
-	return []string{"--conf-file", path, "--stats-addr", Host, "--stats-port", strconv.Itoa(s.BusPort)}, os.WriteFile(path, []byte(config), 0o600)
+	args = []string{"--conf-file", path, "--output", "/dev/stderr", "--stats-addr", Host, "--stats-port", strconv.Itoa(s.BusPort)}
+	return args, os.WriteFile(path, []byte(config), 0o600)
 }
