@@ -32,7 +32,7 @@ func TestPlainClientsOutliveAReshardAndAFailoverBehindTheProxy(t *testing.T) {
 			proxy := testbed.StartWith(t, testbed.Options{Product: testbed.Proxy, Backends: testbed.Addrs(first)})
 			library, cli := connectPlainly(t, proxy), openCli(t, proxy)
 			subscription := library.Subscribe(t.Context(), "news")
-			defer subscription.Close()
+			defer func() { must(t, subscription.Close()) }()
 			_, err := subscription.Receive(t.Context())
 			must(t, err)
 			cliID := cli.ask("CLIENT ID")
