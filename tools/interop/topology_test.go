@@ -30,7 +30,7 @@ func TestTopologyIsPushed(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	stopped := make(chan error)
 	go func() { stopped <- topology.Run(ctx) }()
-	defer func() { cancel(); <-stopped }()
+	defer func() { cancel(); must(t, <-stopped) }()
 	awaitOwner := func(slot uint16, owner *testbed.Server) {
 		t.Helper()
 		testbed.Eventually(t, func() error {
