@@ -3,7 +3,7 @@
 PKGS ?= ./...
 
 # No build depends on where the checkout is, so all checkouts share Go's cache.
-export GOFLAGS += -trimpath
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 
 # The linter lives outside go.mod, whose dependencies every user of the library inherits.
 LINT_VERSION := v2.15.0
