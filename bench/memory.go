@@ -30,7 +30,7 @@ type population struct {
 func setString(r *requests, i int) { r.add(i, "SET", "NAME", "VALUE") }
 
 func populations(t *trial) []population {
-	keys, small := t.scaled(measuredKeys), t.scaled(measuredKeys/smallElements)
+	keys := t.scaled(measuredKeys)
 	// A small collection grows by one element at a time, as most do.
 	each := func(words ...string) write {
 		return func(r *requests, i int) {
@@ -42,9 +42,9 @@ func populations(t *trial) []population {
 	return []population{
 		{"string", keys, keys, setString, target{Ratio: 0.85}},
 		{"string with expiry", keys, keys, func(r *requests, i int) { r.add(i, "SET", "NAME", "VALUE", "EX", "86400") }, parity},
-		{"hash of 10 fields", small, small, each("HSET", "NAME", "MEMBER", "VALUE"), parity},
-		{"set of 10 members", small, small, each("SADD", "NAME", "MEMBER"), parity},
-		{"sorted set of 10 members", small, small, each("ZADD", "NAME", "SCORE", "MEMBER"), parity},
+		{"hash of 10 fields", keys, keys, each("HSET", "NAME", "MEMBER", "VALUE"), parity},
+		{"set of 10 members", keys, keys, each("SADD", "NAME", "MEMBER"), parity},
+		{"sorted set of 10 members", keys, keys, each("ZADD", "NAME", "SCORE", "MEMBER"), parity},
 		{"member of a sorted set of a million", t.scaled(collectionElements), 1, func(r *requests, i int) { r.add(i, "ZADD", "k", "SCORE", "NAME") }, parity},
 	}
 }

@@ -10,7 +10,7 @@ import (
 // the collector is cheap, while its default of 100% would let them take twice their size. But every
 // cycle also scans the server's own tables, and a small heap would pay that for each megabyte.
 const (
-	leastGCPercent, mostGCPercent = 25, 200
+	leastGCPercent, mostGCPercent = 16, 128
 	leastGarbageBytes             = 8 << 20
 )
 

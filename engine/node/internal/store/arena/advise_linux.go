@@ -13,3 +13,6 @@ func adviseHugePages(memory []byte, wanted bool) {
 	}
 	_ = unix.Madvise(memory, advice)
 }
+
+// populate makes memory resident without changing it. Kernels before 5.14 refuse, and fault it in on use.
+func populate(memory []byte) { _ = unix.Madvise(memory, unix.MADV_POPULATE_WRITE) }

@@ -42,6 +42,8 @@ type Arena struct {
 
 	mu    sync.Mutex
 	paged []*chunk // The chunks that are cut into pages, oldest first.
+
+	faulting sync.WaitGroup
 }
 
 type chunk struct {
@@ -78,6 +80,7 @@ func (a *Arena) Peek(ref Ref) []uint64 {
 
 // Close returns all memory to the system. Nothing may use the arena or its heaps afterwards.
 func (a *Arena) Close() {
+	a.faulting.Wait()
 	for i := range a.chunks {
 		if c := a.chunks[i].Load(); c != nil {
 			a.unmap(c)

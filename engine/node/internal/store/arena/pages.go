@@ -62,6 +62,7 @@ func (a *Arena) takePages(s *span, count int) {
 		if first, found := c.pages.take(s, count); found {
 			s.start = c.start.plus(first * pageBytes)
 			s.memory = c.memory[first*pageBytes:][:count*pageBytes]
+			a.faultAhead(i, first, count)
 			return
 		}
 	}
