@@ -116,6 +116,9 @@ func (t *tree) insertUnder(n *node, rank int, e *entry) *node {
 
 // remove drops count entries from the given rank on.
 func (t *tree) remove(rank, count int) {
+	if rank == 0 && count == 1 && t.dropFirst() {
+		return
+	}
 	for count > 0 {
 		var removed int
 		t.root, removed = t.removeUnder(t.root, rank, count)
@@ -126,6 +129,24 @@ func (t *tree) remove(rank, count int) {
 			t.root = t.root.branches[0].node
 		}
 	}
+}
+
+// dropFirst is remove for a queue: it moves no entries, and so leaves room unused until the first leaf
+// is next copied. It reports false if that leaf would become too small.
+func (t *tree) dropFirst() bool {
+	first, _ := t.leaf(0)
+	if len(first) <= minFanout {
+		return false
+	}
+	t.root = t.own(t.root)
+	n := t.root
+	for ; n.branches != nil; n = n.branches[0].node {
+		n.entries[0], n.branches[0] = first[1], branch{t.own(n.branches[0].node), n.branches[0].count - 1}
+	}
+	n.entries = n.entries[1:]
+	t.bytes -= entryBytes
+	t.count--
+	return true
 }
 
 // removeUnder drops up to count entries, stopping at the end of a leaf. It returns n or its copy,

@@ -290,3 +290,22 @@ func BenchmarkMoveAmongAMillion(b *testing.B) {
 		})
 	}
 }
+
+func TestPoppingTheFirstLeavesAClone(t *testing.T) {
+	const members = 5000
+	l := newLarge()
+	for i := range members {
+		l.push(fmt.Append(nil, i), float64(i))
+	}
+	clone, _ := l.Clone().(*large)
+	for i := range members - 1 {
+		l.removeSpan(Span{0, 1})
+		next := fmt.Append(nil, i+1)
+		if entries, _ := l.order.leaf(0); entries[0].score != float64(i+1) || l.rank(next, float64(i+1)) != 0 || l.scores.Len() != members-i-1 {
+			t.Fatalf("after %d pops the first score is %v, of %d", i+1, entries[0].score, l.scores.Len())
+		}
+		if rank := clone.rank(next, float64(i+1)); rank != i+1 {
+			t.Fatalf("after %d pops the clone ranks the next at %d", i+1, rank)
+		}
+	}
+}
