@@ -134,9 +134,8 @@ func (d *driver) servePipeline() {
 	var batch [loopPipeline]resp.Request
 	d.arguments = d.arguments[:0]
 	for i := range batch {
-		first, n := len(d.arguments), 0
-		d.arguments, n, _ = d.parser.Parse(d.arguments, d.rest)
-		batch[i], d.rest = d.arguments[first:], d.rest[n:]
+		arguments, n, _ := d.parser.Parse(d.arguments, d.rest)
+		batch[i], d.arguments, d.rest = arguments[len(d.arguments):], arguments, d.rest[n:]
 	}
 	reply := d.client.Conn.Reply()
 	if served := d.client.Serve(batch[:]); served < len(batch) || reply.Bytes()[0] == '-' {
