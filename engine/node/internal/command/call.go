@@ -130,9 +130,12 @@ func (c *Call) ReplyWhole(value []byte) {
 	}
 }
 
-// answersDirectly reports whether the reply goes to a client of this loop, with nothing around it.
+// answersDirectly reports whether the reply goes to a client of this loop, with nothing around it
+// and no disk to wait for.
 func (c *Call) answersDirectly() bool {
-	return c.Client != nil && c.Client.call == c && c.Client.Conn != nil && c.Reply == c.Client.Conn.Reply() && !c.inTransaction
+	cl := c.Client
+	return cl != nil && cl.call == c && cl.Conn != nil && c.Reply == cl.Conn.Reply() && !c.inTransaction &&
+		c.Server.journals.durable.Load() == nil
 }
 
 // CheckReplySize returns an error once the reply is larger than any one string may be. A command

@@ -52,6 +52,9 @@ func (cl *Client) Serve(batch []resp.Request) int {
 	for ready := true; ready && served < len(steps); ready = cl.Conn.Ready() {
 		c.Client, c.Reply, c.db = cl, cl.Conn.Reply(), cl.db
 		c.plan.scout.Reach(steps[served].keysSoFar)
+		if c.effects.gathered.steps > 0 && !c.mayGather(&steps[served]) {
+			c.endGathering()
+		}
 		modes := cl.modes
 		if modes != 0 {
 			c.applyModes(&steps[served])
@@ -74,6 +77,7 @@ func (cl *Client) Serve(batch []resp.Request) int {
 		}
 		cl.Conn.WritePushes()
 	}
+	c.endGathering()
 	cl.noteBatch(served, &steps[max(served-1, 0)])
 	cl.updateOutputLimit(c.Settings)
 	cl.awaitDurability()
@@ -161,7 +165,7 @@ func (c *Call) dispatch(s *step) error {
 		c.meter.inStride = true
 		_ = c.run(s) // It has been answered.
 	}
-	c.Store.Unlock()
+	c.endStep(s)
 	if len(s.keys) == 0 || scope != OwnKeys {
 		c.refresh() // It may have changed a setting, or taken long.
 	}

@@ -86,22 +86,27 @@ type Unit struct {
 	Commands        []byte
 	Count           int // Of commands, not counting SELECT.
 	FirstDB, LastDB int
+	// Separate says that it is several units instead, of one command each.
+	Separate bool
 }
 
+// Bare reports whether the unit needs no transaction around it.
+func (u Unit) Bare() bool { return u.Count == 1 || u.Separate }
+
 // AppendTo appends the unit to a log in which db is selected, or none if it is negative.
-// Several commands are wrapped in a transaction.
 func (u Unit) AppendTo(log []byte, db int) []byte {
 	if db != u.FirstDB {
 		log = resp.AppendRequest(log, "SELECT", strconv.Itoa(u.FirstDB))
 	}
-	if u.Count == 1 {
+	if u.Bare() {
 		return append(log, u.Commands...)
 	}
 	return resp.AppendRequest(append(resp.AppendRequest(log, "MULTI"), u.Commands...), "EXEC")
 }
 
 type effects struct {
-	unit Unit
+	unit     Unit
+	gathered gathering
 	// The running command has changed something, and has said how to repeat that.
 	changed, described bool
 }
@@ -157,13 +162,19 @@ func (c *Call) record(db int, command resp.Request) {
 
 // Unlocking hands over the unit, so that journals have each key's changes in their true order.
 func (o *storeObserver) Unlocking() {
-	if o.effects.unit.Count > 0 {
+	if o.effects.unit.Count+o.effects.gathered.steps > 0 {
 		(*Call)(o).commitEffects(o.Client)
 	}
 }
 
 func (c *Call) commitEffects(author *Client) {
-	u := &c.effects.unit
+	g := &c.effects.gathered
+	c.commit(&g.unit, g.author)
+	g.author, g.steps = nil, 0
+	c.commit(&c.effects.unit, author)
+}
+
+func (c *Call) commit(u *Unit, author *Client) {
 	if u.Count == 0 {
 		return
 	}

@@ -63,7 +63,7 @@ func (b *backlog) setSize(size int64, maxLag int) {
 func (b *backlog) Append(unit command.Unit) int64 {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if unit.Count == 1 && unit.FirstDB == b.db { // Every loop needs this lock, so the usual write is copied only once.
+	if unit.Bare() && unit.FirstDB == b.db { // Every loop needs this lock, so the usual write is copied only once.
 		b.write(unit.Commands)
 		return b.end.Load()
 	}

@@ -23,7 +23,7 @@ type Observer interface {
 }
 
 // A Worker is one goroutine's way into the store. Between Enter and Leave it holds its gate, and
-// may Lock some slots or LockAll. It never asks for more while it holds either, so there is no deadlock.
+// may Lock some slots or LockAll. It never waits for more while it holds either, so there is no deadlock.
 type Worker struct {
 	// Tracking and Expiry may be changed between commands.
 	Tracking Tracking
@@ -35,6 +35,7 @@ type Worker struct {
 	observer Observer
 	gate     sync.Mutex
 	held     []uint16 // Indexes of slotLocks, in order.
+	kept     []uint16 // Those of earlier commands; see [Worker.Keep].
 	holdsAll bool
 
 	reservation chan struct{} // Closed when it ends. The gate guards it.
@@ -75,6 +76,12 @@ func (w *Worker) SetNow(now int64) { w.now = now }
 
 // Lock locks slots, given in any order and with repeats.
 func (w *Worker) Lock(slots ...uint16) {
+	if len(w.kept) > 0 {
+		if len(slots) == 1 && w.lockBesideKept(slots[0]%lockCount) {
+			return
+		}
+		w.Unlock()
+	}
 	for _, slot := range slots {
 		w.held = append(w.held, slot%lockCount)
 	}
@@ -87,8 +94,28 @@ func (w *Worker) Lock(slots ...uint16) {
 	}
 }
 
+// lockBesideKept never waits, since the kept locks were taken in no order.
+func (w *Worker) lockBesideKept(lock uint16) bool {
+	if i := slices.Index(w.kept, lock); i >= 0 {
+		w.kept = slices.Delete(w.kept, i, i+1)
+	} else if !w.store.slotLocks[lock].TryLock() {
+		return false
+	}
+	w.held = append(w.held, lock)
+	return true
+}
+
+// Keep ends the life of all entries, as Unlock does, but leaves the slots locked and the observer
+// untold until the next Unlock. That comes by itself when the worker has to wait for a lock.
+func (w *Worker) Keep() {
+	w.lent, w.kept, w.held = 0, append(w.kept, w.held...), w.held[:0]
+}
+
 // LockAll waits until every other worker is outside its gate, and keeps them there.
 func (w *Worker) LockAll() {
+	if len(w.kept) > 0 {
+		w.Unlock()
+	}
 	w.gate.Unlock()
 	for w.takeGates(); w.reservation != nil && !w.Impatient; w.takeGates() {
 		ended := w.reservation
@@ -104,7 +131,10 @@ func (w *Worker) Unlock() {
 	for _, lock := range w.held {
 		w.store.slotLocks[lock].Unlock()
 	}
-	w.held = w.held[:0]
+	for _, lock := range w.kept {
+		w.store.slotLocks[lock].Unlock()
+	}
+	w.held, w.kept = w.held[:0], w.kept[:0]
 	if w.holdsAll {
 		w.holdsAll = false
 		for _, other := range w.store.workers {
