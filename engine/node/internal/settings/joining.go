@@ -99,7 +99,7 @@ type seed struct {
 }
 
 func parseSeeds(text string) (seeds []seed, err error) {
-	for _, word := range strings.Fields(text) {
+	for word := range strings.FieldsSeq(text) {
 		host, ok := parseHost(word)
 		if !ok {
 			return nil, fmt.Errorf("%q is not host, host:port or host:port@bus-port; separate seeds with spaces", word)
