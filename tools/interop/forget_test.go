@@ -101,9 +101,10 @@ func forgetUntilItRepeatsMeet(t *testing.T, kith, valkey *server) {
 		join(t, valkey, kith)
 		await(t, valkey, "CLUSTER INFO", "cluster_state:ok")
 		do(t, valkey, "CONFIG SET cluster-node-timeout 1000")
+		before := len(valkey.Log())
 		do(t, kith, "CLUSTER FORGET %s", id)
 		await(t, valkey, "CLUSTER NODES", `master,fail\?`)
-		if !strings.Contains(kith.Log(), "failed (forgotten)") {
+		if !strings.Contains(valkey.Log()[before:], "Sending MEET packet") { // Kith may have yet to get it.
 			return errors.New("it has not repeated its MEET")
 		}
 		return nil

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
 	"github.com/kithdb/kith/tools/testbed"
@@ -26,8 +27,14 @@ func TestInfoIsRedis(t *testing.T) {
 	kith.Do("HELLO", "3")
 	redis.Do("HELLO", "3")
 	for _, name := range kith.Do("COMMAND", "LIST").Elems {
+		if slices.ContainsFunc(commands.All(), func(c *commands.Command) bool { return c.Name == name.Text && c.Since == commands.SinceKith }) {
+			continue
+		}
 		got := kith.Do("COMMAND", "INFO", name.Text).Elems[0]
 		want := withoutNotes(redis.Do("COMMAND", "INFO", name.Text).Elems[0])
+		if name.Text == "cluster|replicate" {
+			want.Elems[1] = resp.Value{Kind: resp.KindInt, Int: -3, Text: "-3"} // As in Valkey 9, it also takes NO ONE.
+		}
 		// Subcommands come in no fixed order, and are compared under their own names.
 		got.Elems[9].Elems, want.Elems[9].Elems = nil, nil
 		if got.String() != want.String() {
