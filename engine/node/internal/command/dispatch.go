@@ -15,12 +15,11 @@ const maxPlannedKeys = 1 << 14
 
 // A step is a request whose command has been found and whose keys have been hashed.
 type step struct {
-	args resp.Request
-	spec *Spec // nil if the command is unknown.
-	keys []store.Key
-	err  error
-
-	index, keysSoFar int // Its place in the plan, and how many keys that has with its own.
+	args  resp.Request
+	spec  *Spec // nil if the command is unknown.
+	keys  []store.Key
+	err   error
+	index int // In the plan.
 }
 
 // A plan is a loop's scratch space for a batch.
@@ -30,7 +29,6 @@ type plan struct {
 	nestedKeys []store.Key // Of a command that a script has called.
 	positions  []int
 	slots      []uint16
-	scout      store.Scout
 
 	members    [][]byte
 	prefetched int // The steps before this one have had their members prefetched.
@@ -51,7 +49,6 @@ func (cl *Client) Serve(batch []resp.Request) int {
 	c.meter.restart()
 	for ready := true; ready && served < len(steps); ready = cl.Conn.Ready() {
 		c.Client, c.Reply, c.db = cl, cl.Conn.Reply(), cl.db
-		c.plan.scout.Reach(steps[served].keysSoFar)
 		if c.effects.gathered.steps > 0 && !c.mayGather(&steps[served]) {
 			c.endGathering()
 		}
@@ -87,7 +84,7 @@ func (cl *Client) Serve(batch []resp.Request) int {
 	return served
 }
 
-// prepare hashes all of a batch's keys and aims the scout at them, because a lookup in a large
+// prepare hashes all of a batch's keys and prefetches their records, because a lookup in a large
 // store is mostly a wait for memory, and those waits can overlap.
 func (c *Call) prepare(batch []resp.Request, db int) []step {
 	p := &c.plan
@@ -108,10 +105,11 @@ func (c *Call) prepare(batch []resp.Request, db int) []step {
 			p.keys = c.appendKeys(p.keys, spec, request)
 		}
 		s := &p.steps[i] // Field by field, since a literal would be built on the stack and then copied.
-		s.args, s.spec, s.keys, s.err = request, spec, p.keys[first:], err
-		s.index, s.keysSoFar = i, len(p.keys)
+		s.args, s.spec, s.keys, s.err, s.index = request, spec, p.keys[first:], err, i
 	}
-	p.scout.Begin(c.Server.Store, db, p.keys)
+	if len(p.keys) > 1 {
+		c.Server.Store.Prefetch(db, p.keys)
+	}
 	return p.steps
 }
 

@@ -39,7 +39,6 @@ func (r *Replayer) Replay(batch []resp.Request, applied func(i int)) (n int, err
 
 	steps := c.prepare(batch, cl.db)
 	for ; n < len(steps) && err == nil; n++ {
-		c.plan.scout.Reach(steps[n].keysSoFar)
 		r.reply.Truncate(0)
 		c.Client, c.Reply, c.db = cl, &r.reply, cl.db
 		if err = c.replay(&steps[n]); err != nil {
