@@ -61,8 +61,15 @@ func (c *crowd) close() (err error) {
 // MEET until every node lists all of them, connected and past the handshake.
 func (c *crowd) join(ctx context.Context, first int, target func(node int) int) (time.Duration, error) {
 	start := time.Now()
+	// All go out before any reply is read. Otherwise a product that starts on its mesh at once would
+	// starve us of the shared cores, and so be sent its last MEET later than one that waits for a tick.
 	for i := first; i < len(c.nodes); i++ {
-		reply, err := c.clients[i].Do("CLUSTER", "MEET", testbed.Host, strconv.Itoa(c.nodes[target(i)].Port))
+		if err := c.clients[i].Send("CLUSTER", "MEET", testbed.Host, strconv.Itoa(c.nodes[target(i)].Port)); err != nil {
+			return 0, err
+		}
+	}
+	for i := first; i < len(c.nodes); i++ {
+		reply, err := c.clients[i].Receive()
 		if err != nil {
 			return 0, err
 		}

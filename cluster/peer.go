@@ -14,6 +14,7 @@ const maxNodes = bus.Slots
 // A peer is an entry in the node table: a member, or a node on its way to becoming one.
 type peer struct {
 	Node
+	shown   *Node // A copy that views share for as long as it is current.
 	owned   slotSpan
 	offset  uint64 // Of its replication stream.
 	dialect dialect

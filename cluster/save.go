@@ -7,17 +7,14 @@ import (
 )
 
 const (
-	// A save that nothing waits for is held back, so that a burst of changes shares it, and in a larger
-	// cluster bursts are longer. What a crash loses meanwhile is other nodes' state, which they soon
-	// tell again.
-	minSaveDelay     = 100 * time.Millisecond
-	maxSaveDelay     = time.Second
-	saveDelayPerNode = 20 * time.Millisecond
+	// A save or an announcement that nothing waits for is held back, so that a burst of changes shares
+	// it, and in a larger cluster bursts are longer. What a crash loses meanwhile is other nodes' state,
+	// which they soon tell again.
+	minBurstDelay     = 100 * time.Millisecond
+	maxBurstDelay     = time.Second
+	burstDelayPerNode = 20 * time.Millisecond
 	// saveRetry is the wait after a failed save.
 	saveRetry = time.Second
-	// idleEpochDelay is how long the new epoch of a node without slots may wait for a heartbeat
-	// to carry it. It decides nothing, and arises just when a new cluster is busiest.
-	idleEpochDelay = 100 * time.Millisecond
 )
 
 // disk tracks what nodes.conf holds, and what is on its way there.
@@ -52,8 +49,10 @@ func (d *disk) release(slot uint16) {
 // SaveNow asks for a save without delay. It is the next Save among the effects.
 func (s *State) SaveNow(now time.Time) { s.disk.saveAt.by(now) }
 
-func (s *State) saveSoon() {
-	s.disk.saveAt.by(s.now.Add(min(max(s.forEachNode(saveDelayPerNode), minSaveDelay), maxSaveDelay)))
+func (s *State) saveSoon() { s.disk.saveAt.by(s.now.Add(s.burstDelay())) }
+
+func (s *State) burstDelay() time.Duration {
+	return min(max(s.forEachNode(burstDelayPerNode), minBurstDelay), maxBurstDelay)
 }
 
 // Unsaved returns the content of nodes.conf if the file may be out of date, and otherwise nil.
@@ -96,7 +95,7 @@ func (s *State) Saved(now time.Time, err error) {
 		if s.myself.isVoter() {
 			s.announce(0)
 		} else {
-			s.announce(idleEpochDelay)
+			s.announce(s.burstDelay()) // Its epoch decides nothing, and changes just when a new cluster is busiest.
 		}
 	}
 	s.record(saved.voters)

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"maps"
 	"math/bits"
+	"slices"
 	"strconv"
 
 	"github.com/cespare/xxhash/v2"
@@ -15,7 +16,7 @@ import (
 // read it without a lock. Callers must not modify the nodes that it returns.
 type View struct {
 	health Health
-	nodes  []Node // Myself, the other owners of slots, and the rest.
+	nodes  []*Node // Myself, the other owners of slots, and the rest.
 	// owners and byID hold positions in nodes plus one, and zero for none. That keeps a view
 	// small and gives the garbage collector nothing to scan in them.
 	owners *[bus.Slots]uint16
@@ -48,7 +49,7 @@ func (h Health) String() string {
 func (v *View) Health() Health { return v.health }
 
 // Myself returns the node whose view this is.
-func (v *View) Myself() *Node { return &v.nodes[0] }
+func (v *View) Myself() *Node { return v.nodes[0] }
 
 // Owner returns the primary that serves slot, or nil. For a slot of this node's, the result
 // equals [View.Myself].
@@ -61,15 +62,7 @@ func (v *View) Node(id bus.ID) *Node { return v.at(*v.bucket(id)) }
 func (v *View) Len() int { return len(v.nodes) }
 
 // Nodes yields every node, this one first.
-func (v *View) Nodes() iter.Seq[*Node] {
-	return func(yield func(*Node) bool) {
-		for i := range v.nodes {
-			if !yield(&v.nodes[i]) {
-				return
-			}
-		}
-	}
-}
+func (v *View) Nodes() iter.Seq[*Node] { return slices.Values(v.nodes) }
 
 // A Range is the slots from First to Last, both included.
 type Range struct{ First, Last uint16 }
@@ -101,7 +94,7 @@ func (v *View) at(position uint16) *Node {
 	if position == 0 {
 		return nil
 	}
-	return &v.nodes[position-1]
+	return v.nodes[position-1]
 }
 
 // bucket returns the entry of byID that holds id, or the empty one where it belongs.
@@ -131,10 +124,13 @@ func (s *State) View() *View {
 	v := &View{
 		health: s.health.verdict, handover: s.handover.public(), owners: s.slotMap.owners, open: maps.Clone(s.migrations.open),
 		stray: s.stray,
-		nodes: make([]Node, 0, len(s.byID)), byID: make([]uint16, 2<<bits.Len(uint(len(s.byID)))),
+		nodes: make([]*Node, 0, len(s.byID)), byID: make([]uint16, 2<<bits.Len(uint(len(s.byID)))),
 	}
 	add := func(p *peer) {
-		v.nodes = append(v.nodes, p.Node)
+		if p.shown == nil || *p.shown != p.Node {
+			p.shown = new(p.Node)
+		}
+		v.nodes = append(v.nodes, p.shown)
 		*v.bucket(p.ID) = uint16(len(v.nodes))
 	}
 	for _, p := range s.slotMap.first {

@@ -79,6 +79,7 @@ func listenOn(host string, port int) (net.Listener, error) {
 		network = "tcp6"
 	}
 	config := net.ListenConfig{KeepAlive: -1}
+	config.SetMultipathTCP(false) // Go's default is on, and Redis's off.
 	listener, err := config.Listen(context.Background(), network, net.JoinHostPort(host, strconv.Itoa(port)))
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
 		return nil, fmt.Errorf("%w on %s", errno, host)

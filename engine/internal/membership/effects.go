@@ -19,6 +19,10 @@ func (m *Member) flush() {
 	m.carryOut()
 }
 
+// flushAfterRound is flush for events that come in bursts, which then share one view and one write
+// to each link. Alone, an event pays two more system calls for that.
+func (m *Member) flushAfterRound() { m.loop.Load().AfterRound(&m.flushing) }
+
 func (m *Member) refreshProgress() {
 	p := m.reportedProgress()
 	m.watchdog.amend(&p)

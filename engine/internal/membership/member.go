@@ -53,6 +53,7 @@ type Member struct {
 	links     map[cluster.LinkID]*busLink
 	examining map[string]bool // By address.
 	alarm     *reactor.Timer
+	flushing  reactor.Chore
 	watchdog  *watchdog
 	gathered  []byte         // Frames for one link, to be sent in one write.
 	waiting   []chan<- error // Callers of Save, whose save has not begun.
@@ -154,7 +155,7 @@ func (m *Member) load(saved []byte) (err error) {
 
 // Start runs the member on one of the reactor's loops, which it has to itself.
 func (m *Member) Start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger) {
-	m.log, m.alarm = log, loop.NewTimer(m.flush)
+	m.log, m.alarm, m.flushing.Do = log, loop.NewTimer(m.flush), m.flush
 	m.watchdog = newWatchdog(m, loop, r.Loops())
 	ready := make(chan struct{})
 	loop.Post(func() {
