@@ -78,7 +78,12 @@ func dialWriter(ctx context.Context, server *testbed.Server, seed uint64) (*writ
 		config.ServerName = testbed.Host
 		conn = tls.Client(conn, config)
 	}
-	return &writer{requests{random: rand.New(rand.NewPCG(seed, 2))}, conn, bufio.NewReader(conn)}, nil
+	w := &writer{requests{random: rand.New(rand.NewPCG(seed, 2))}, conn, bufio.NewReader(conn)}
+	w.add(0, "PING") // So that the wait to be accepted is not taken for a pause.
+	if _, err := w.exchange(); err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return w, nil
 }
 
 // exchange sends the pipeline, and returns how long its last reply took.
