@@ -72,6 +72,10 @@ func (r *resumed) open(socket gnet.Conn) gnet.Action {
 
 // enroll hands socket to gnet, and waits until the loop has opened it. It closes socket.
 func (l *Loop) enroll(socket net.Conn, owner any) error {
+	if p := ownedPool.Load(); p != nil {
+		p.hold()
+		defer p.release()
+	}
 	disownZone(socket.LocalAddr())
 	disownZone(socket.RemoteAddr())
 	results, err := l.gnetLoop.Enroll(gnet.NewContext(context.Background(), owner), socket)

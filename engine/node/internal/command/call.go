@@ -185,6 +185,7 @@ func (c *Call) ReplyBool(yes bool) {
 
 // enter takes the worker's gate. The caller defers leave.
 func (c *Call) enter() {
+	c.Server.janitor.stir()
 	c.Store.Enter()
 	c.refresh()
 }

@@ -7,12 +7,16 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/kithdb/kith/engine/node/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
 
 const (
 	// The janitor works in rounds this far apart while it has work, and otherwise sleeps.
 	busyPeriod, idlePeriod = 100 * time.Millisecond, time.Second
+	// After this many reviews in which nothing has happened, it dozes until the store is next used.
+	// Waking costs an idle node more than its heartbeats do.
+	quietReviews, dozePeriod = 4, time.Minute
 	// Each job may take this much of a round, which is a quarter of a core.
 	jobBudget = 25 * time.Millisecond
 	// A sweep stops after this much instead, unless at least one key in worthwhileYield has expired.
@@ -33,15 +37,18 @@ const (
 type janitor struct {
 	server *Server
 	nudge  chan struct{}
+	turn   courtesy.Turn
 
 	sweep      *store.Sweep
 	compaction *store.Compaction
 
 	lastReview      time.Time
+	quiet           int // Reviews in a row.
 	peakObjectBytes int64
 	// The store's size at the last review, and when it was last tidied.
 	reviewedBytes, tidiedBytes int64
 
+	dozing     atomic.Bool
 	sweepsOff  atomic.Bool
 	peakMemory atomic.Int64
 }
@@ -53,9 +60,15 @@ func (j *janitor) wake() {
 	}
 }
 
+// stir precedes every use of the store.
+func (j *janitor) stir() {
+	if j.dozing.Load() {
+		j.wake()
+	}
+}
+
 func (j *janitor) run(ctx context.Context) {
-	j.lastReview = time.Now()
-	for {
+	for j.lastReview = time.Now(); ctx.Err() == nil; {
 		evicting := j.evict()
 		j.expire()
 		j.compact()
@@ -63,31 +76,44 @@ func (j *janitor) run(ctx context.Context) {
 			j.review()
 		}
 
-		due, dueChanged := j.server.Store.NextExpiry()
-		idle := time.Duration(min(due-time.Now().UnixMilli(), idlePeriod.Milliseconds())) * time.Millisecond
-		if evicting || j.sweep != nil || j.compaction != nil {
-			idle = 0
-		}
 		select {
 		case <-ctx.Done():
-			return
 		case <-time.After(busyPeriod):
 		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(idle - busyPeriod + time.Millisecond):
-		case <-dueChanged:
-		case <-j.nudge:
+		switch {
+		case evicting || j.sweep != nil || j.compaction != nil:
+		case j.quiet < quietReviews:
+			j.sleep(ctx, idlePeriod-busyPeriod)
+		default:
+			j.dozing.Store(true)
+			j.sleep(ctx, dozePeriod)
+			j.dozing.Store(false)
+			j.lastReview, j.quiet = time.Now(), quietReviews-1 // The next rates are of what follows.
 		}
+	}
+}
+
+// sleep returns early if a key expires or the janitor is woken.
+func (j *janitor) sleep(ctx context.Context, longest time.Duration) {
+	due, dueChanged := j.server.Store.NextExpiry()
+	milliseconds := min(due-time.Now().UnixMilli(), longest.Milliseconds()) + 1
+	select {
+	case <-ctx.Done():
+	case <-time.After(time.Duration(milliseconds) * time.Millisecond):
+	case <-dueChanged:
+	case <-j.nudge:
 	}
 }
 
 // work runs steps until one reports that there is no more to do, or the budget is spent.
 func (j *janitor) work(step func(c *Call, spent time.Duration) (more bool)) (more bool) {
-	start := time.Now()
-	for more = true; more && time.Since(start) < jobBudget; runtime.Gosched() {
-		j.server.inBackground(func(c *Call) { more = step(c, time.Since(start)) })
+	var spent time.Duration
+	for more = true; more && spent < jobBudget; {
+		start := time.Now()
+		j.server.inBackground(func(c *Call) { more = step(c, spent) })
+		if spent += time.Since(start); j.turn.Offer() {
+			runtime.Gosched() // A loop may be waiting for the processor, and not only for the core.
+		}
 	}
 	return more
 }
@@ -142,11 +168,14 @@ func (j *janitor) compact() {
 // review is the once-a-second look at memory and traffic.
 func (j *janitor) review() {
 	s := j.server
-	s.sampleRates(time.Since(j.lastReview))
+	active := s.sampleRates(time.Since(j.lastReview))
 	j.lastReview = time.Now()
 	j.notePeak()
 
 	memory := s.Store.Memory()
+	if j.quiet++; active || j.compaction != nil || memory.Used() != j.reviewedBytes {
+		j.quiet = 0
+	}
 	tidy := j.cameToRest(memory.Used())
 	if j.compaction == nil {
 		begin := (*store.Worker).NewCompaction

@@ -50,11 +50,13 @@ func (r *rate) sample(total int64, elapsed time.Duration) {
 	r.total = total
 }
 
-func (s *Server) sampleRates(elapsed time.Duration) {
+// sampleRates reports whether any rate is above zero.
+func (s *Server) sampleRates(elapsed time.Duration) (active bool) {
 	traffic := s.Engine.Stats()
 	s.ledger.commandRate.sample(s.commandsProcessed(), elapsed)
 	s.ledger.inputRate.sample(traffic.BytesIn, elapsed)
 	s.ledger.outputRate.sample(traffic.BytesOut, elapsed)
+	return s.ledger.commandRate.perSecond.Load()+s.ledger.inputRate.perSecond.Load()+s.ledger.outputRate.perSecond.Load() > 0
 }
 
 // Stats is for a command whose scope is WholeStore.

@@ -96,7 +96,7 @@ type encoderOutput snapshot
 // Write gives up the processor each time. A loop that has just woken would otherwise wait up to
 // 10 ms for the runtime to take it from the encoder.
 func (o *encoderOutput) Write(p []byte) (int, error) {
-	o.encoding.offer()
+	o.encoding.Offer()
 	o.encoded.put(p)
 	runtime.Gosched()
 	return len(p), (*snapshot)(o).err()

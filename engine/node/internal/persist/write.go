@@ -13,6 +13,7 @@ import (
 	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/engine/node/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/function"
 	"github.com/kithdb/kith/engine/node/internal/settings"
@@ -87,7 +88,7 @@ type snapshot struct {
 
 	_                          [64]byte // The loops read the fields above for every key.
 	encodedKeys                atomic.Int64
-	walking, encoding, pumping turn
+	walking, encoding, pumping courtesy.Turn
 }
 
 type databaseSize struct{ keys, expiring int }
@@ -160,7 +161,7 @@ func (s *snapshot) Mark(c *command.Call) error {
 // Drain keeps the walk just ahead of the later stages, so that only what clients add can spill.
 func (s *snapshot) Drain() error {
 	const aheadBlocks = minDepotBlocks / 4
-	s.walking.offer()
+	s.walking.Offer()
 	s.captured.awaitReader(aheadBlocks)
 	s.holdings.awaitEncoder(aheadBlocks * blockBytes)
 	s.encoded.awaitReader(aheadBlocks)
@@ -173,7 +174,7 @@ func (s *snapshot) pump(dst io.Writer) {
 			s.note(err)
 			break
 		}
-		s.pumping.offer()
+		s.pumping.Offer()
 	}
 	if err := s.err(); err != nil {
 		s.fail(err)

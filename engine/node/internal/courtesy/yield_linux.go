@@ -1,4 +1,4 @@
-package persist
+package courtesy
 
 import "golang.org/x/sys/unix"
 

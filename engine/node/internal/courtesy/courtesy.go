@@ -1,0 +1,21 @@
+// Package courtesy keeps long work in the background from holding a core that a loop or a client wants.
+package courtesy
+
+import "time"
+
+// turnLength is how long such work keeps its core from a thread that is waiting for it. The kernel
+// would let it keep it until the next tick, which is 4 ms on many systems.
+const turnLength = 500 * time.Microsecond
+
+// A Turn is one goroutine's hold on a core.
+type Turn struct{ began time.Time }
+
+// Offer lets other threads run if the turn is over, and reports whether it was. It must be called
+// with nothing locked.
+func (t *Turn) Offer() (over bool) {
+	if over = time.Since(t.began) > turnLength; over {
+		yieldCore()
+		t.began = time.Now()
+	}
+	return over
+}
