@@ -51,6 +51,7 @@ type Conn struct {
 	twinFD int
 
 	opened, held bool
+	waiting      bool // Some output is in the loop's outbox.
 	state        connState
 	intake       intake
 	reason       error
@@ -116,7 +117,7 @@ func (c *Conn) Close() { c.closeBecause(nil) }
 
 // Abort closes the connection as soon as the running handler returns, and drops queued output.
 func (c *Conn) Abort(reason error) {
-	if c.state != stateClosed {
+	if c.catchUp(); c.state != stateClosed {
 		c.state, c.reason = stateClosed, reason
 		c.loop.doomed = append(c.loop.doomed, c)
 	}
@@ -126,7 +127,7 @@ func (c *Conn) closeBecause(reason error) {
 	if c.session != nil && c.state == stateOpen {
 		c.sayGoodbye()
 	}
-	switch {
+	switch c.catchUp(); {
 	case c.state != stateOpen:
 	case c.Backlog() == 0:
 		c.Abort(reason)
@@ -158,6 +159,7 @@ func (c *Conn) socketClosed(err error) {
 		return // teardown or Pause asked for this.
 	}
 	defer c.loop.settle(c)
+	c.catchUp()
 	c.socket = nil
 	if !errors.Is(err, io.EOF) {
 		c.Abort(err)

@@ -41,6 +41,7 @@ func (*events) OnTraffic(socket gnet.Conn) gnet.Action {
 	data, _ := socket.Next(-1)
 	switch owner := socket.Context().(type) {
 	case *Conn:
+		owner.loop.pacer.beforeRead(owner)
 		owner.receive(data)
 		owner.loop.pacer.afterRead(owner)
 	case *Loop:

@@ -34,6 +34,7 @@ type Loop struct {
 	doomed       []*Conn
 	chores       []*Chore
 	pacer        pacer
+	outbox       outbox
 	// Pools size themselves to what they see, so each purpose has its own.
 	tails  tailPools
 	chunks bytebufferpool.Pool
@@ -48,7 +49,10 @@ func newLoop(r *Reactor) (*Loop, error) {
 	}
 	l := &Loop{reactor: r, doorbell: ours, conns: map[*Conn]struct{}{}}
 	l.clock.start(l)
-	l.pacer.nap.Do = l.pacer.napIfCaughtUp
+	l.pacer.nap.Do = func() {
+		l.outbox.send()
+		l.pacer.napIfCaughtUp()
+	}
 	// gnet cannot list its loops, but it deals each socket to the emptiest, so this finds a new one.
 	if _, err := r.engine.EnrollContext(theirs, l); err != nil {
 		_ = unix.Close(ours)

@@ -11,7 +11,7 @@ import (
 
 const chunkBytes = 64 << 10
 
-// Write sends data in one system call, and queues a copy of what the socket will not take.
+// Write sends data in one system call, now or from the outbox, and queues a copy of what the socket will not take.
 // The handler bounds the queue by watching Backlog. After Close or Abort it does nothing.
 func (c *Conn) Write(data []byte) {
 	switch {
@@ -26,7 +26,7 @@ func (c *Conn) Write(data []byte) {
 // Offer sends as much of parts as the socket takes at once, without copying them, and returns how many
 // bytes that was. Under TLS, or behind a backlog, it is none. An error is left for the next Write to find.
 func (c *Conn) Offer(parts ...[]byte) int {
-	if c.state != stateOpen || c.session != nil || c.Backlog() > 0 {
+	if c.catchUp(); c.state != stateOpen || c.session != nil || c.Backlog() > 0 {
 		return 0
 	}
 	n, _ := unix.Writev(int(c.fd.Load()), parts)
@@ -34,6 +34,15 @@ func (c *Conn) Offer(parts ...[]byte) int {
 }
 
 func (c *Conn) transmit(data []byte) {
+	if c.loop.outbox.take(c, data) {
+		return
+	}
+	if c.catchUp(); c.state != stateClosed {
+		c.sendOrQueue(data)
+	}
+}
+
+func (c *Conn) sendOrQueue(data []byte) {
 	if c.Backlog() == 0 {
 		if data = data[c.send(data):]; len(data) == 0 || c.state == stateClosed {
 			return

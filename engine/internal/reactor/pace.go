@@ -49,21 +49,34 @@ type spell struct {
 // A share is one connection's part in a spell.
 type share struct{ spell, reads uint32 }
 
+// beforeRead lets the replies to a crowd wait in the outbox.
+func (p *pacer) beforeRead(c *Conn) {
+	if p.crowd > 0 {
+		c.loop.outbox.reading = c
+	}
+}
+
 // afterRead follows the handling of each read.
 func (p *pacer) afterRead(c *Conn) {
+	defer c.loop.settle(nil) // A write from the outbox may fail.
+	now, outbox := time.Now(), &c.loop.outbox
+	outbox.reading = nil
+	outbox.sendIfDue(now)
 	p.spell.count(&c.share)
 	if p.crowd > 0 {
 		p.round++
 		c.loop.AfterRound(&p.nap)
 	}
-	if lasted := time.Since(p.began); lasted > spellLength {
+	if lasted := now.Sub(p.began); lasted > spellLength {
 		if p.crowd = 0; p.mayNap && p.spell.callsForNaps(lasted) {
 			p.crowd = p.spell.conns
 		}
+		outbox.send()
 		runtime.Gosched()
 		p.began, p.spell = time.Now(), spell{number: p.spell.number + 1}
 	} else if p.overdue {
 		p.overdue = false
+		outbox.send()
 		runtime.Gosched()
 	}
 }

@@ -48,7 +48,7 @@ var effective = []group{
 		{
 			Name: "io-coalescing", initial: "yes", access: atStartup,
 			kind: field(yesNo, func(v *Values) *bool { return &v.IOCoalescing }),
-			doc:  "Lets a loop with many busy clients pause for about 0.1 ms, so that their requests gather. It saves CPU at both ends.",
+			doc:  "Lets a loop with many busy clients pause for about 0.1 ms, so that their requests gather, and hold replies for up to 0.4 ms. It saves CPU at both ends.",
 		},
 		{
 			Name: "loglevel", initial: "notice",
