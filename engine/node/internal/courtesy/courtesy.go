@@ -1,7 +1,11 @@
 // Package courtesy keeps long work in the background from holding a core that a loop or a client wants.
 package courtesy
 
-import "time"
+import (
+	"time"
+
+	"golang.org/x/sys/unix"
+)
 
 // turnLength is how long such work keeps its core from a thread that is waiting for it. The kernel
 // would let it keep it until the next tick, which is 4 ms on many systems.
@@ -18,4 +22,10 @@ func (t *Turn) Offer() (over bool) {
 		t.began = time.Now()
 	}
 	return over
+}
+
+// StepAside pauses for long enough that another thread can wake and do a little. time.Sleep would take a millisecond.
+func StepAside() {
+	timeout := unix.NsecToTimeval(int64(100 * time.Microsecond))
+	_, _ = unix.Select(0, nil, nil, nil, &timeout) // A signal may cut it short, and that is as good.
 }

@@ -4,7 +4,9 @@ import (
 	"encoding/binary"
 	"math"
 	"sync"
+	"sync/atomic"
 
+	"github.com/kithdb/kith/engine/node/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/dict"
 )
@@ -18,8 +20,9 @@ type Loan struct {
 	set   *large
 	marks *dict.Loan // Never walked, so it tells of the first write to each member.
 
-	mu      sync.Mutex // Held for each write, and for each step of the walk.
-	last    Element    // The walk has passed it and all above.
+	wanted  atomic.Bool // A writer has had to wait for mu.
+	mu      sync.Mutex  // Held for each write, and for each step of the walk.
+	last    Element     // The walk has passed it and all above.
 	begun   bool
 	written bool
 	ended   bool
@@ -61,7 +64,11 @@ func (loan *Loan) End() {
 // running, and is locked.
 func (l *large) beginWrite() (locked bool) {
 	loan := l.loan
-	if loan.mu.Lock(); loan.ended {
+	if !loan.mu.TryLock() {
+		loan.wanted.Store(true)
+		loan.mu.Lock()
+	}
+	if loan.ended {
 		loan.mu.Unlock()
 		l.loan = nil
 		return false
@@ -90,6 +97,10 @@ func (loan *Loan) Rest(yield func(member, score []byte) bool) {
 				return
 			}
 			start = end
+		}
+		// The walk would win the lock back before the writer had woken, once for each write of a pipeline.
+		if loan.wanted.Swap(false) {
+			courtesy.StepAside()
 		}
 	}
 }
