@@ -25,6 +25,7 @@ type disk struct {
 	unsavedVotes []vote      // At most one for each candidate.
 	writing      *checkpoint // Nil unless a save is in progress.
 	saveAt       deadline
+	staleSince   deadline   // The first change that no save has taken up.
 	unrecorded   []*peer    // Other owners of slots, whom the file does not yet list as such.
 	last         checkpoint // What writing points to.
 }
@@ -49,7 +50,7 @@ func (d *disk) release(slot uint16) {
 // SaveNow asks for a save without delay. It is the next Save among the effects.
 func (s *State) SaveNow(now time.Time) { s.disk.saveAt.by(now) }
 
-func (s *State) saveSoon() { s.disk.saveAt.by(s.now.Add(s.burstDelay())) }
+func (s *State) saveSoon() { s.disk.staleSince.by(s.now) }
 
 func (s *State) burstDelay() time.Duration {
 	return min(max(s.forEachNode(burstDelayPerNode), minBurstDelay), maxBurstDelay)
@@ -58,7 +59,7 @@ func (s *State) burstDelay() time.Duration {
 // Unsaved returns the content of nodes.conf if the file may be out of date, and otherwise nil.
 // It is for a driver that is shutting down.
 func (s *State) Unsaved() []byte {
-	if s.disk.writing == nil && s.disk.saveAt.at.IsZero() {
+	if s.disk.writing == nil && s.disk.saveAt.at.IsZero() && s.disk.staleSince.at.IsZero() {
 		return nil
 	}
 	return s.NodesConf()
@@ -66,7 +67,12 @@ func (s *State) Unsaved() []byte {
 
 func (s *State) saveIfDue() {
 	d := &s.disk
+	// The delay is by the table's present size, which a burst of joins has meanwhile raised.
+	if since := d.staleSince.at; d.writing == nil && !since.IsZero() && s.isDue(since.Add(s.burstDelay())) {
+		d.saveAt.by(s.now)
+	}
 	if d.writing == nil && d.saveAt.fire(s.now) {
+		d.staleSince = deadline{}
 		d.last = checkpoint{claim: s.claimOf(s.myself), votes: d.unsavedVotes, voters: slices.Clone(d.unrecorded)}
 		d.writing = &d.last
 		if c, ok := s.inheritance(); ok {

@@ -33,7 +33,9 @@ func (s *State) flushStuck(out *Effects) {
 	s.saveIfDue()
 	s.out.Send, s.wakeAt = s.out.Send[:0], time.Time{}
 	if s.disk.writing == nil {
-		s.out.Wake = s.disk.saveAt.at
+		wake := s.disk.saveAt
+		wake.by(s.recheckAt.at)
+		s.out.Wake = wake.at
 	}
 	out.reset()
 	*out, s.out = s.out, *out
