@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/kithdb/kith/tools/testbed"
@@ -77,28 +78,49 @@ func (c *crowd) join(ctx context.Context, first int, target func(node int) int) 
 			return 0, fmt.Errorf("%s refused to meet: %s", c.nodes[i], reply)
 		}
 	}
-	err := c.observeMesh(ctx)
-	return time.Since(start), err
+	meshedAt, err := c.observeMesh(ctx)
+	return max(meshedAt.Sub(start), time.Millisecond), err
 }
 
-// observeMesh returns once all nodes in a row have shown a full mesh. It stays with a node that
-// does not, so that waiting costs the cluster one command for each interval.
-func (c *crowd) observeMesh(ctx context.Context) error {
+// observeMesh waits until all nodes in a row have shown a full mesh, and returns a time by which it was
+// full. It stays with a node that does not, so that waiting costs the cluster one command for each interval.
+func (c *crowd) observeMesh(ctx context.Context) (meshedAt time.Time, _ error) {
 	ctx, cancel := context.WithTimeout(ctx, meshPatience)
 	defer cancel()
 	for i, inARow := 0, 0; inARow < len(c.clients); {
 		table, err := c.clients[i].Do("CLUSTER", "NODES")
 		switch {
 		case err != nil:
-			return err
+			return meshedAt, err
 		case testbed.Meshed(table.Text, len(c.clients)):
 			i, inARow = (i+1)%len(c.clients), inARow+1
+			if at := answeredBy(table.Text); at.After(meshedAt) {
+				meshedAt = at
+			}
 		case ctx.Err() != nil:
-			return fmt.Errorf("no full mesh: %w; one node still lists\n%s", ctx.Err(), table.Text)
+			return meshedAt, fmt.Errorf("no full mesh: %w; one node still lists\n%s", ctx.Err(), table.Text)
 		default:
 			inARow = 0
 			time.Sleep(meshPollInterval)
 		}
 	}
-	return nil
+	return meshedAt, nil
+}
+
+// answeredBy returns a time by which a node had heard from all the others, going by its CLUSTER NODES.
+// The time of asking would count the observer's own round, which for a hundred nodes takes 0.1 s.
+func answeredBy(table string) time.Time {
+	const pongColumn = 5
+	var latest int64
+	for line := range strings.Lines(table) {
+		if strings.Contains(line, "myself") {
+			continue
+		}
+		pong, _ := strconv.ParseInt(strings.Fields(line)[pongColumn], 10, 64)
+		if pong == 0 {
+			return time.Now()
+		}
+		latest = max(latest, pong)
+	}
+	return time.UnixMilli(latest + 1) // The column is rounded down.
 }
