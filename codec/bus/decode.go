@@ -95,7 +95,7 @@ func (h *Header) decode(b []byte) {
 		MessageFlags:  MessageFlags(b[atMessageFlags]),
 		ClusterDown:   b[atState] != 0,
 	}
-	if string(b[atKithMarker:atKithVersion]) == kithMarker {
+	if string(b[atKithMarker:atKithVersion]) == kithMarker && b[atKithVersion] != 0 {
 		h.KithVersion, h.Signals = b[atKithVersion], Signals(be.Uint16(b[atSignals:]))
 		h.ClusterTag = be.Uint64(b[atClusterTag:])
 	}

@@ -40,3 +40,11 @@ func TestAHeartbeatHasTheSpecifiedBytes(t *testing.T) {
 	equal(t, "ruling", hex.EncodeToString(b[2272:2328]), "000000384b100000"+strings.Repeat("61", idBytes)+"0000000000000011")
 	equal(t, "digest", hex.EncodeToString(b[2328:]), "000000104b110000"+"0000000000000009")
 }
+
+func TestAMarkerWithoutAVersionCarriesNothing(t *testing.T) {
+	b := (&Frame{Header: Header{KithVersion: 1, Signals: TakeOver, ClusterTag: 7}}).Append(nil)
+	b[atKithVersion] = 0
+	h := decode(t, b).Header
+	equal(t, "signals", h.Signals, 0)
+	equal(t, "cluster tag", h.ClusterTag, 0)
+}
