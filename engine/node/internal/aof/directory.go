@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -51,6 +52,19 @@ func (d directory) entry(r role, seq int64) entry {
 	return entry{fmt.Sprintf("%s.%d.incr.aof", d.prefix, seq), seq, r}
 }
 
+// nextSeq is shared by both kinds of file, and gives neither a name that m lists, whatever seq is
+// written beside that. It may start again at 1, because a new incremental file follows no other.
+func (d directory) nextSeq(m manifest) (seq int64) {
+	for _, e := range m {
+		seq = max(seq, e.seq)
+	}
+	for {
+		if seq = seq%math.MaxInt64 + 1; !m.lists(d.entry(base, seq).name) && !m.lists(d.entry(incremental, seq).name) {
+			return seq
+		}
+	}
+}
+
 func (d directory) create() error {
 	if err := os.Mkdir(d.root, 0o755); err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
@@ -87,6 +101,11 @@ func (d directory) readManifest() (manifest, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name(), err)
 	}
+	for _, path := range []string{d.manifestPath(), d.draftPath(base), d.draftPath(incremental)} {
+		if name := filepath.Base(path); m.lists(name) {
+			return nil, fmt.Errorf("%s: it lists %q, which the node overwrites; give the file another name", file.Name(), name)
+		}
+	}
 	return m, nil
 }
 
@@ -109,9 +128,7 @@ func (d directory) publish(kept manifest, drafted ...entry) error {
 // removeUnpublished undoes the renaming by a publish that did not get to replace m.
 func (d directory) removeUnpublished(m manifest) {
 	for _, r := range []role{base, incremental} {
-		if name := d.entry(r, m.nextSeq()).name; !m.lists(name) {
-			_ = os.Remove(d.path(name)) // As for a draft.
-		}
+		_ = os.Remove(d.path(d.entry(r, d.nextSeq(m)).name)) // As for a draft.
 	}
 }
 

@@ -175,7 +175,7 @@ func (l *Log) carryOn(m manifest) error {
 }
 
 func (l *Log) addIncremental(m manifest) (manifest, *os.File, error) {
-	added := l.dir.entry(incremental, m.nextSeq())
+	added := l.dir.entry(incremental, l.dir.nextSeq(m))
 	draft, err := l.dir.newDraft(incremental)
 	if err != nil {
 		return nil, nil, err

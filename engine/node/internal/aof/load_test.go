@@ -47,6 +47,7 @@ func TestDamageStopsStartUpAndIsLeftUntouched(t *testing.T) {
 		"line 2: the incremental files are out of": {manifest: lists2 + lists1},
 		`line 1: "../x" is not the name of a file`: {manifest: "file ../x seq 1 type h\n" + lists1},
 		`line 1: its type "q" is unknown`:          {manifest: "file x seq 1 type q\n"},
+		`lists "temp-appendonly.aof.base", which`:  {manifest: "file temp-appendonly.aof.base seq 1 type b\n", "appendonlydir/temp-appendonly.aof.base": good},
 		"line 1: it is not pairs":                  {manifest: "file x seq\n"},
 	} {
 		dir := given.write(t)
@@ -56,6 +57,14 @@ func TestDamageStopsStartUpAndIsLeftUntouched(t *testing.T) {
 		if got := readFiles(t, dir); !maps.Equal(got, given) {
 			t.Errorf("%q became %q", given, got)
 		}
+	}
+}
+
+func TestANewFileSuitsAnyManifest(t *testing.T) {
+	for _, seq := range []string{"1", "9223372036854775807"} {
+		dir := files{manifest: "file appendonly.aof.2.incr.aof seq " + seq + " type b\n", incr2: encode("SET a 1")}.write(t)
+		start(t, dir).Script("INCR a -> :2")
+		startOnCopy(t, dir).Script("INCR a -> :3")
 	}
 }
 

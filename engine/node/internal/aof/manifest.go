@@ -126,14 +126,6 @@ func (m manifest) lists(name string) bool {
 	return slices.ContainsFunc(m, func(e entry) bool { return e.name == name })
 }
 
-// nextSeq is shared by both kinds of file, so that a new one never takes the name of one in the history.
-func (m manifest) nextSeq() (seq int64) {
-	for _, e := range m {
-		seq = max(seq, e.seq)
-	}
-	return seq + 1
-}
-
 // retired returns the same files as history.
 func (m manifest) retired() manifest {
 	m = slices.Clone(m)

@@ -73,14 +73,14 @@ func (l *Log) rewrite(ctx context.Context, logging bool) error {
 		return err
 	}
 	defer l.dir.removeDrafts()
-	fresh := manifest{l.dir.entry(base, old.nextSeq())}
+	fresh := manifest{l.dir.entry(base, l.dir.nextSeq(old))}
 	var next *part
 	if logging {
 		file, err := l.dir.newDraft(incremental)
 		if err != nil {
 			return err
 		}
-		next, fresh = newPart(file, 0), append(fresh, l.dir.entry(incremental, old.nextSeq()))
+		next, fresh = newPart(file, 0), append(fresh, l.dir.entry(incremental, fresh[0].seq))
 	}
 
 	size, err := l.writeBase(ctx, next)
