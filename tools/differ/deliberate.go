@@ -14,6 +14,7 @@ import (
 // Kith's reply comes first. An entry without signs concerns commands that are not generated.
 func deliberateDifferences() []difference {
 	const getKeys = `COMMAND GETKEYS(ANDFLAGS)? `
+	const nearHighestCount = `X\w+ .* (ENTRIESADDED|ENTRIESREAD|RETRYCOUNT) 922337203685477580[67]`
 	const compileError = `-ERR Error compiling script \(new function\): user_script:\d+: `
 	return []difference{
 		known("BITCOUNT takes a start without an end, because applications written for Valkey may send that.",
@@ -33,6 +34,9 @@ func deliberateDifferences() []difference {
 		known("A distance that STOREDIST stores may differ in its last digits, because Redis takes sines from the machine's C library and Kith computes its own.",
 			after(`GEO\w+ .* STOREDIST`, judge.Exception{Where: commandPattern(`ZRANGE \{t\}found|final value of "\{t\}found"`), Explains: sameButForRounding})),
 		known("SRANDMEMBER, HRANDFIELD and ZRANDMEMBER with a negative count refuse to make a reply longer than `proto-max-bulk-len`. In Redis one such command can use all memory."),
+		known("A stream's counts of entries added, entries read and deliveries stop at the highest integer, because Kith refuses a dump file with a negative count of entries. In Redis they wrap around.",
+			after(nearHighestCount, replies(`XINFO|XPENDING|final value`, `.*:92233720368547\d{5}`, `.*:-?92233720368547\d{5}`)),
+			after(nearHighestCount, replies(`final group lags`, ``, ``))),
 		known("CONFIG GET shows the `n` class of `notify-keyspace-events` beside `A`. Redis leaves it out, so that setting the value it shows would turn the class off.",
 			rewriting(`CONFIG GET`, withoutNewKeyClass)),
 		known("CLIENT REPLY OFF and SKIP answer OK inside a transaction, and take effect after it. Redis sends EXEC's array with elements missing."),

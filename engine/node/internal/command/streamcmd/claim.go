@@ -65,7 +65,7 @@ func (cl *claim) take(c *command.Call, m *member, p stream.Pending) bool {
 	if cl.deliveries >= 0 {
 		p.Deliveries = cl.deliveries
 	} else if !cl.justID {
-		p.Deliveries++
+		p.Deliveries = stream.OneMore(p.Deliveries)
 	}
 	p.Owner, p.DeliveredAt, m.consumer.ActiveAt = m.consumer, cl.deliveredAt, c.Now()
 	m.setPending(c, p)

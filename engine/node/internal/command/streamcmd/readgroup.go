@@ -86,7 +86,7 @@ func (m *member) redeliver(c *command.Call, seen stream.ID, count int64) {
 	mark, n := c.Reply.Len(), 0
 	for p := range m.group.StepPending(spanAfter(seen).Start, m.consumer) {
 		if e, found := m.stream.Get(p.ID); found {
-			p.DeliveredAt, p.Deliveries = c.Now(), p.Deliveries+1
+			p.DeliveredAt, p.Deliveries = c.Now(), stream.OneMore(p.Deliveries)
 			m.setPending(c, p)
 			replyEntry(c, &e)
 		} else {

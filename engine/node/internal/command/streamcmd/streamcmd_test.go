@@ -177,3 +177,21 @@ func TestBlockedConsumerLearnsThatItsGroupIsGone(t *testing.T) {
 		wantReply(t, conn, want)
 	}
 }
+
+func TestCountersStopAtTheirHighest(t *testing.T) {
+	s := commandtest.Start(t, "--enable-debug-command", "yes")
+	s.Script(strings.ReplaceAll(`XADD s 1 f v
+		XSETID s 1 ENTRIESADDED MOST
+		XGROUP CREATE s g 1 ENTRIESREAD MOST
+		XADD s 2 f v
+		XREADGROUP GROUP g c STREAMS s >
+		XCLAIM s g c 0 2 RETRYCOUNT MOST
+		XCLAIM s g c 0 2
+		XREADGROUP GROUP g c STREAMS s 0
+		DEBUG RELOAD
+		XINFO GROUPS s -> [["name" "g" "consumers" :1 "pending" :1 "last-delivered-id" "2-0" "entries-read" :MOST "lag" :0]]`,
+		"MOST", "9223372036854775807"))
+	if got := s.Do("XPENDING", "s", "g", "-", "+", "1").String(); !strings.HasSuffix(got, " :9223372036854775807]]") {
+		t.Errorf("pending: %s", got)
+	}
+}

@@ -1,13 +1,19 @@
 package stream
 
+import "math"
+
 // Unknown is the EntriesRead of a group whose place in the stream's history cannot be told, because
 // it was put at an arbitrary ID or entries ahead of it were deleted.
 const Unknown = -1
 
+// OneMore advances a counter that clients can set to anything. It stops at the highest value, because
+// a negative one would be refused in a dump file, and by a replica.
+func OneMore(count int64) int64 { return min(count, math.MaxInt64-1) + 1 }
+
 // Advance moves the group on to id, which must be that of the first entry after LastID.
 func (g *Group) Advance(id ID) {
 	if g.countsExactly() && !g.LastID.Less(g.stream.firstID) {
-		g.EntriesRead++
+		g.EntriesRead = OneMore(g.EntriesRead)
 	} else {
 		g.EntriesRead = g.stream.addedUpTo(id)
 	}

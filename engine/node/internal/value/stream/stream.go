@@ -111,7 +111,7 @@ func (s *Stream) Append(id ID, pairs [][]byte, limits NodeLimits) bool {
 		s.firstID = id
 	}
 	s.length++
-	s.EntriesAdded++
+	s.EntriesAdded = OneMore(s.EntriesAdded)
 	s.lastID, s.newestID = id, id
 	return true
 }
