@@ -1,5 +1,5 @@
-# PKGS narrows test and lint, as in: make test PKGS=./codec/...
-# ARGS goes to the program behind run, bench, differ, sim and scale, as in: make bench ARGS="-rounds 3 mesh"
+# PKGS narrows test, fuzz and lint, as in: make test PKGS=./codec/...
+# ARGS goes to the program behind run, bench, differ, sim, fuzz and scale, as in: make bench ARGS="-rounds 3 mesh"
 PKGS ?= ./...
 
 # No build depends on where the checkout is, so all checkouts share Go's cache.
@@ -13,7 +13,7 @@ LINT := $(LINT_DIR)/golangci-lint
 # The compiler inlines what this profile shows to be hot. make profile records it again.
 PROFILE := cmd/kith-server/traffic.pgo
 
-.PHONY: build profile run test lint bench differ sim scale peers
+.PHONY: build profile run test lint bench differ sim fuzz scale peers
 
 build:
 	CGO_ENABLED=0 go build -pgo $(PROFILE) -o bin/ ./cmd/...
@@ -49,6 +49,10 @@ differ: peers
 # ARGS="-from 100001" runs the next lot.
 sim:
 	go test -timeout 0 -count 1 -run TestChaos ./cluster/sim -histories 100000 $(ARGS)
+
+# Every fuzz target in PKGS, for five minutes each or as in ARGS="-fuzztime 30s"; make test runs their seeds.
+fuzz:
+	tools/fuzz "$(PKGS)" $(ARGS)
 
 # Simulated clusters of up to 2,000 nodes, which takes up to 14 GB of memory.
 scale:

@@ -79,13 +79,3 @@ func TestACorruptFileIsRefused(t *testing.T) {
 		}
 	}
 }
-
-func FuzzLoad(f *testing.F) {
-	f.Add(savedBy(f, "redis-7"))
-	f.Add(savedBy(f, "valkey-9"))
-	f.Fuzz(func(t *testing.T, file string) {
-		if s, err := New(time.Unix(1, 0), testConfig(), [32]byte{}, []byte(file)); err == nil {
-			load(t, string(s.NodesConf()))
-		}
-	})
-}

@@ -213,26 +213,3 @@ func TestAnUnchangedHeartbeatDoesNotAllocate(t *testing.T) {
 	heartbeat()
 	equal(t, "allocations", testing.AllocsPerRun(50, heartbeat), 0)
 }
-
-// Whatever a member sends, the node must survive it and write a nodes.conf that it can load.
-func FuzzReceive(f *testing.F) {
-	seeds := member(f)
-	for _, letter := range []string{"a", "c", "d", "e"} {
-		for kind := range bus.Type(bus.Types) {
-			frame := seeds.from(letter, kind)
-			frame.Subject, frame.Epoch, frame.Slots = id("d"), 9, frame.Header.Slots
-			frame.Gossip = []bus.Gossip{gossip(id("f"), "::1", bus.FlagReplica)}
-			frame.Extensions = []bus.Extension{bus.ForgottenExtension(id("b"), 5), bus.IDExtension(bus.ExtShardID, id("5"))}
-			f.Add(frame.Append(nil))
-		}
-	}
-	f.Fuzz(func(t *testing.T, frame []byte) {
-		h := member(t)
-		dialled := h.byID[id("a")].out.id
-		h.Connected(h.clock, dialled)
-		h.Receive(h.clock, h.accept(), frame)
-		h.Receive(h.clock, dialled, frame)
-		h.flush()
-		load(t, string(h.NodesConf()))
-	})
-}

@@ -196,18 +196,32 @@ func BenchmarkDecodeHeartbeat(b *testing.B) {
 	}
 }
 
+// A frame that decodes is delimited alike however much of it has arrived, and survives being encoded.
 func FuzzDecode(f *testing.F) {
 	for _, name := range captureNames(f) {
 		f.Add(capture(f, name))
 	}
+	f.Add((&Frame{Type: Ping, Light: true, Pulse: Pulse{Self: 1, View: 2, Ask: true}}).Append(nil))
+	f.Add((&Frame{Type: Module, Light: true, Payload: []byte("payload")}).Append(nil))
+	f.Add((&Frame{
+		Type: Pong, Header: Header{KithVersion: 1, Signals: InStep, ClusterTag: 7},
+		Extensions: []Extension{RulingExtension(Ruling{ID: letterID("e"), Stamp: 9}), DigestExtension(ExtRulingsDigest, 5)},
+	}).Append(nil))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		var first Frame
 		if first.Decode(b) != nil {
 			return
 		}
+		for arrived := range lightHeaderBytes + 1 {
+			if n, err := Length(b[:arrived]); err != nil || n != len(b) && (n != 0 || arrived == lightHeaderBytes) {
+				t.Errorf("after %d of %d bytes the length is %d, %v", arrived, len(b), n, err)
+			}
+		}
 		for _, e := range first.Extensions {
 			e.Text()
 			e.Port()
+			e.Ruling()
+			e.Digest()
 			e.Forgotten()
 		}
 		if second := decode(t, first.Append(nil)); !reflect.DeepEqual(&first, second) {

@@ -3,20 +3,32 @@ package resp_test
 import (
 	"bytes"
 	"fmt"
+	"iter"
 	"strings"
 	"testing"
 
 	"github.com/kithdb/kith/codec/resp"
 )
 
-// parseAll feeds input in pieces of a size, and renders the requests and any error.
-func parseAll(input []byte, piece int) string {
+// arrivals yields how much of an input has arrived after each piece. The sizes of the pieces repeat.
+func arrivals(input []byte, pieces []int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i, end := 0, 0; end < len(input); i++ {
+			if end = min(end+pieces[i%len(pieces)], len(input)); !yield(end) {
+				return
+			}
+		}
+	}
+}
+
+// parseAll feeds input in pieces, and renders the requests and any error.
+func parseAll(input []byte, pieces ...int) string {
 	var (
 		parser resp.Parser
 		out    strings.Builder
+		start  int
 	)
-	for start, end := 0, 0; end < len(input); {
-		end = min(end+piece, len(input))
+	for end := range arrivals(input, pieces) {
 		for {
 			request, n, err := parser.Parse(nil, input[start:end])
 			if err != nil {
@@ -80,16 +92,4 @@ func TestParseCopiesNothing(t *testing.T) {
 	if !bytes.Equal(args[2], make([]byte, 5)) || string(clone[2]) != "value" {
 		t.Errorf("after the input was zeroed, the request is %q and its clone %q", args, clone)
 	}
-}
-
-func FuzzParseIgnoresFragmentation(f *testing.F) {
-	for input := range parserCases {
-		f.Add([]byte(input), uint8(0))
-	}
-	f.Fuzz(func(t *testing.T, input []byte, piece uint8) {
-		input = input[:min(len(input), 60_000)] // A longer line is refused only if it comes in pieces.
-		if whole, pieces := parseAll(input, len(input)), parseAll(input, 1+int(piece)); whole != pieces {
-			t.Errorf("whole: %s\nin pieces: %s", whole, pieces)
-		}
-	})
 }

@@ -7,11 +7,13 @@ import (
 	"github.com/kithdb/kith/codec/resp"
 )
 
+var soundReplies = []string{
+	"+OK\r\n", "-ERR no\r\n", ":-12\r\n", "_\r\n", ",1.5\r\n", "#t\r\n", "$-1\r\n", "*-1\r\n", "*0\r\n", "$0\r\n\r\n",
+	"$4\r\n\r\n\r\n\r\n", "=7\r\ntxt:abc\r\n", "%1\r\n+k\r\n~2\r\n:1\r\n*1\r\n$1\r\nx\r\n", "|1\r\n+ttl\r\n:3\r\n>1\r\n+v\r\n",
+}
+
 func TestScannerFindsTheEndHoweverTheBytesArrive(t *testing.T) {
-	for _, reply := range []string{
-		"+OK\r\n", "-ERR no\r\n", ":-12\r\n", "_\r\n", ",1.5\r\n", "#t\r\n", "$-1\r\n", "*-1\r\n", "*0\r\n", "$0\r\n\r\n",
-		"$4\r\n\r\n\r\n\r\n", "=7\r\ntxt:abc\r\n", "%1\r\n+k\r\n~2\r\n:1\r\n*1\r\n$1\r\nx\r\n", "|1\r\n+ttl\r\n:3\r\n>1\r\n+v\r\n",
-	} {
+	for _, reply := range soundReplies {
 		var s resp.Scanner
 		input := []byte(reply + "+next\r\n")
 		for i := range len(reply) {

@@ -62,7 +62,7 @@ func (l *Log) loadFile(ctx context.Context, path string, advance func(int64)) (w
 	}
 	defer file.Close()
 	src := bufio.NewReaderSize(file, persist.ReadBufferBytes)
-	r := &reader{server: l.server, replayer: l.server.NewReplayer(0), parser: resp.Parser{MaxBulkBytes: math.MaxInt}}
+	r := newReader(l.server)
 	magic, _ := src.Peek(len("REDIS")) // Reading meets the same error.
 	if string(magic) == "REDIS" || string(magic) == "VALKE" || filepath.Ext(path) == ".rdb" {
 		summary, err := l.keeper.Load(ctx, src, persist.LoadOptions{KeepExpired: true})
@@ -112,6 +112,10 @@ type reader struct {
 	arguments resp.Request
 	batch     []resp.Request
 	starts    []int64 // The offset of each request of the batch.
+}
+
+func newReader(server *command.Server) *reader {
+	return &reader{server: server, replayer: server.NewReplayer(0), parser: resp.Parser{MaxBulkBytes: math.MaxInt}}
 }
 
 func (r *reader) replay(ctx context.Context, src io.Reader, advance func(int64)) error {

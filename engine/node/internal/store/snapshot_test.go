@@ -8,10 +8,6 @@ import (
 )
 
 func TestSnapshotIsTheStoreAtItsStart(t *testing.T) {
-	type place struct {
-		db   int
-		name string
-	}
 	random, b := rand.New(rand.NewPCG(7, 8)), newBench(t)
 	change := func() {
 		key := b.store.Key(fmt.Appendf(nil, "{%d}%d", random.IntN(4), random.IntN(3000)))

@@ -66,7 +66,7 @@ var exercises = func() (commands [][]string) {
 	for command := range strings.SplitSeq("LRANGE k 0 -1,LINSERT k BEFORE b x,LSET k -1 y,LREM k 0 a,RPOP k 2,"+
 		"SMEMBERS k,SRANDMEMBER k -5,SADD k 5 z,SREM k 1 a,SPOP k 2,"+
 		"ZRANGE k 0 -1 WITHSCORES,ZRANK k b,ZINCRBY k 1 a,ZADD k 2 z,ZREMRANGEBYSCORE k 0 2,ZPOPMAX k 2,"+
-		"HGETALL k,HPEXPIRE k 9000 FIELDS 1 g,HPERSIST k FIELDS 1 f,HSET k f w,HRANDFIELD k -5,HDEL k f g,"+
+		"HGETALL k,HPEXPIRE k 9000000 FIELDS 1 g,HPERSIST k FIELDS 1 f,HSET k f w,HRANDFIELD k -5,HDEL k f g,"+
 		"XINFO STREAM k FULL,XREVRANGE k + -,XPENDING k g,XREADGROUP GROUP g alice STREAMS k 0,XREADGROUP GROUP g bob STREAMS k >,"+
 		"XAUTOCLAIM k g bob 0 0,XGROUP DELCONSUMER k g alice,XDEL k 2-0,XADD k * f v,XTRIM k MAXLEN 1,XINFO GROUPS k,"+
 		"PFCOUNT k,PFADD k x,COPY k other REPLACE,DUMP k", ",") {
@@ -108,33 +108,38 @@ func soundValues(s *commandtest.Server) (values []string) {
 	return append(values, "\x14"+packed("a", "b", "1"), "\x16\x02\x01f\x01v"+someTime+"\x01g\x01w\xff\xff\xff\xff\xff\xff\xff\xff")
 }
 
-// tryValue checks that a value which RESTORE accepts survives any command, and can be restored again.
-func tryValue(t *testing.T, s *commandtest.Server, value string) (accepted bool) {
-	t.Helper()
-	version := rdb.Redis74
+// versionFor returns the newest version that knows a value's type.
+func versionFor(value string) rdb.Version {
 	if strings.HasPrefix(value, "\x16") {
-		version = rdb.Valkey9
+		return rdb.Valkey9
 	}
-	if s.Do("RESTORE", "k", "0", sealed(version, value), "REPLACE").IsError() {
-		return false
-	}
+	return rdb.Redis74
+}
+
+func restore(s *commandtest.Server, value string) (accepted bool) {
+	return !s.Do("RESTORE", "k", "0", sealed(versionFor(value), value), "REPLACE").IsError()
+}
+
+// exercise checks that the key survives any command, and can then be restored from its dump.
+func exercise(t *testing.T, s *commandtest.Server, origin string) {
+	t.Helper()
 	replies, err := s.Client.Pipeline(exercises...)
 	if err != nil {
-		t.Fatalf("after restoring %q: %v", value, err)
+		t.Fatalf("after restoring %q: %v", origin, err)
 	}
 	if again := replies[len(replies)-1]; !again.Null && s.Do("RESTORE", "k", "0", again.Text, "REPLACE").IsError() {
-		t.Fatalf("%q turned into %q, which is refused", value, again.Text)
+		t.Fatalf("%q turned into %q, which is refused", origin, again.Text)
 	}
-	return true
 }
 
 func TestMutatedValuesAreRefusedOrHarmless(t *testing.T) {
 	s, random := commandtest.Start(t), rand.New(rand.NewPCG(4, 4))
 	const rounds = 120
 	for _, sound := range soundValues(s) {
-		if !tryValue(t, s, sound) {
+		if !restore(s, sound) {
 			t.Errorf("%q is refused", sound)
 		}
+		exercise(t, s, sound)
 		for range rounds {
 			value := []byte(sound)
 			for range 1 + random.IntN(2) {
@@ -151,14 +156,9 @@ func TestMutatedValuesAreRefusedOrHarmless(t *testing.T) {
 					value = slices.Delete(value, at, at+1)
 				}
 			}
-			tryValue(t, s, string(value))
+			if restore(s, string(value)) {
+				exercise(t, s, string(value))
+			}
 		}
 	}
-}
-
-func FuzzRestore(f *testing.F) {
-	for _, value := range soundValues(commandtest.Start(f)) {
-		f.Add(value)
-	}
-	f.Fuzz(func(t *testing.T, value string) { tryValue(t, commandtest.Start(t), value) })
 }
