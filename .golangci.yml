@@ -1,8 +1,8 @@
 version: "2"
 
 run:
-  # go vet sees the ordinary build; this sees the checking one, which the tests use.
-  build-tags: [kithcheck]
+  # go vet sees the ordinary build; this sees the checking one, which the tests use, and the tests of make chaos.
+  build-tags: [kithcheck, chaos]
   allow-serial-runners: true
 
 linters:
