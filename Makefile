@@ -1,22 +1,29 @@
 # PKGS narrows test, fuzz and lint, as in: make test PKGS=./codec/...
-# ARGS goes to the program behind run, bench, differ, sim, fuzz and scale, as in: make bench ARGS="-rounds 3 mesh"
+# ARGS goes to the program behind run, bench, differ, sim, fuzz, chaos and scale, as in: make bench ARGS="-rounds 3 mesh"
 PKGS ?= ./...
 
 # No build depends on where the checkout is, so all checkouts share Go's cache.
 export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 
-# The linter lives outside go.mod, whose dependencies every user of the library inherits.
+# These tools live outside go.mod, whose dependencies every user of the library inherits.
+TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/kith-tools
 LINT_VERSION := v2.15.0
-LINT_DIR := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/kith-tools/golangci-lint-$(LINT_VERSION)
-LINT := $(LINT_DIR)/golangci-lint
+LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
+NFPM_VERSION := v2.45.2
+NFPM := $(TOOLS)/nfpm-$(NFPM_VERSION)/nfpm
+
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
 # The compiler inlines what this profile shows to be hot. make profile records it again.
 PROFILE := cmd/kith-server/traffic.pgo
 
-.PHONY: build profile run test lint bench differ sim fuzz scale peers
+.PHONY: build dist profile run test lint bench differ sim fuzz chaos soak scale peers
 
 build:
 	CGO_ENABLED=0 go build -pgo $(PROFILE) -o bin/ ./cmd/...
+
+dist: $(NFPM)
+	tools/packaging/dist $(NFPM) $(PROFILE) $(PLATFORMS)
 
 profile:
 	go test -trimpath -run '^$$' -bench Traffic -benchtime 10s -cpuprofile $(PROFILE) -o .cache/ ./engine/node/internal/command
@@ -54,6 +61,14 @@ sim:
 fuzz:
 	tools/fuzz "$(PKGS)" $(ARGS)
 
+# Real processes under partitions, kills, freezes and full disks, in namespaces of their own. It needs
+# Linux, ip and nft. ARGS="-duration 5m" gives each test longer.
+chaos:
+	go test -tags chaos,kithcheck -timeout 0 -count 1 -v -skip Soak ./tools/chaos $(ARGS)
+
+soak:
+	go test -tags chaos -timeout 0 -count 1 -v -run Soak ./tools/chaos -duration 20m $(ARGS)
+
 # Simulated clusters of up to 2,000 nodes, which takes up to 14 GB of memory.
 scale:
 	go run ./bench/scale $(ARGS)
@@ -62,4 +77,7 @@ peers:
 	@tools/install-peers
 
 $(LINT):
-	GOBIN=$(LINT_DIR) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+$(NFPM):
+	GOBIN=$(@D) go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)

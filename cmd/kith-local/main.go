@@ -12,6 +12,8 @@ import (
 	"os/signal"
 	"syscall"
 	"text/tabwriter"
+
+	"github.com/kithdb/kith/cmd/internal/about"
 )
 
 const usage = `Usage: kith-local [flags] [-- --setting value ...]
@@ -35,7 +37,11 @@ func main() {
 	shards := flag.Int("nodes", 3, "how many primaries to run")
 	replicas := flag.Int("replicas", 0, "how many replicas to give each primary")
 	port := flag.Int("port", 7000, "the first node's port; the others follow it")
-	flag.Parse()
+	version := flag.Bool("version", false, "print the version, and exit")
+	if flag.Parse(); *version {
+		fmt.Println(about.Version("local"))
+		return
+	}
 	if err := run(*shards, *replicas, *port, flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "kith-local:", err)
 		os.Exit(1)

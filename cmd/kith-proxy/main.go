@@ -11,9 +11,9 @@ import (
 	"net/netip"
 	"os"
 	"os/signal"
-	"runtime"
 	"syscall"
 
+	"github.com/kithdb/kith/cmd/internal/about"
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/proxy"
 )
@@ -34,7 +34,7 @@ func run(args []string) error {
 	case err != nil:
 		return fmt.Errorf("%w; see --help", err)
 	case s.version:
-		fmt.Printf("Kith proxy v=%s %s %s/%s\n", engine.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+		fmt.Println(about.Version("proxy"))
 		return nil
 	}
 	s.Logger = slog.New(slog.NewTextHandler(os.Stdout, &slog.HandlerOptions{Level: s.logLevel}))

@@ -4,8 +4,8 @@ package main
 import (
 	"fmt"
 	"os"
-	"runtime"
 
+	"github.com/kithdb/kith/cmd/internal/about"
 	"github.com/kithdb/kith/engine/node"
 )
 
@@ -36,7 +36,7 @@ func run(args []string) error {
 			fmt.Print(usage)
 			return nil
 		case "-v", "--version":
-			fmt.Printf("Kith server v=%s %s %s/%s\n", node.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			fmt.Println(about.Version("server"))
 			return nil
 		}
 	}
