@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/redis/go-redis/v9/logging"
+
 	"github.com/kithdb/kith/tools/testbed"
 )
 
@@ -26,6 +28,7 @@ var (
 func TestMain(m *testing.M) {
 	if flag.Parse(); *inside {
 		fmt.Println("seed", *seed)
+		logging.Disable() // Every failed dial would be a line.
 		os.Exit(m.Run())
 	}
 	if err := runInside(); err != nil {
