@@ -43,6 +43,6 @@
 //
 // # Where things are
 //
-// Argument parsers are in arguments.go, and shared errors in errors.go. Package commandtest serves
+// Shared parsers, replies and errors are in arguments*.go, reply.go and errors.go. Package commandtest serves
 // the commands on a socket for tests. To follow a request, start at [Client.Serve].
 package command

@@ -90,3 +90,17 @@ func (i *interest) alertWatchers() {
 		client.watchedKeyChanged.Store(true)
 	}
 }
+
+// CountInterests returns how many keys are watched, and how many are waited for. It is for a command
+// whose scope is WholeStore.
+func (c *Call) CountInterests() (watched, awaited int64) {
+	for i := range c.Server.interests.all {
+		if len(i.watchers) > 0 {
+			watched++
+		}
+		if i.waiters.Len() > 0 {
+			awaited++
+		}
+	}
+	return watched, awaited
+}
