@@ -1,8 +1,9 @@
 package listpack
 
 import (
-	"math"
 	"strconv"
+
+	"github.com/kithdb/kith/codec/resp"
 )
 
 // MaxIntLen is the length of the longest integer in decimal: a buffer of this size lets
@@ -22,7 +23,7 @@ func Int(n int64) Element { return Element{number: n} }
 // Text returns the element that reads as text, without copying it. Like Redis, it makes that an
 // integer if printing the integer gives text again.
 func Text(text []byte) Element {
-	if n, ok := parseInt(text); ok {
+	if n, ok := resp.ParseInt(text); ok {
 		return Element{number: n}
 	}
 	if text == nil {
@@ -63,34 +64,6 @@ func (e Element) Equal(other Element) bool {
 	if e.text == nil {
 		e, other = other, e
 	}
-	n, ok := parseInt(e.text)
+	n, ok := resp.ParseInt(e.text)
 	return ok && n == other.number
-}
-
-// parseInt accepts only what strconv.FormatInt prints: no plus sign, leading zero or "-0".
-func parseInt(text []byte) (int64, bool) {
-	if len(text) == 0 || text[0] > '9' {
-		return 0, false
-	}
-	digits, limit := text, uint64(math.MaxInt64)
-	if text[0] == '-' {
-		digits, limit = text[1:], limit+1
-	}
-	if len(digits) == 0 || len(digits) >= MaxIntLen || digits[0] == '0' && len(text) > 1 {
-		return 0, false
-	}
-	var n uint64 // Nineteen digits cannot overflow it.
-	for _, c := range digits {
-		if c-'0' > 9 {
-			return 0, false
-		}
-		n = n*10 + uint64(c-'0')
-	}
-	if n > limit {
-		return 0, false
-	}
-	if text[0] == '-' {
-		n = -n
-	}
-	return int64(n), true
 }

@@ -22,6 +22,8 @@ package listpack
 import (
 	"encoding/binary"
 	"math"
+
+	"github.com/kithdb/kith/codec/resp"
 )
 
 // A Listpack is a header, the elements and a terminator. It can hold up to 4 GiB.
@@ -125,7 +127,7 @@ func (lp Listpack) Get(at int) Element {
 // every stride-th element, so a stride of 2 searches the fields among field and value pairs.
 // If nothing matches it returns End and false.
 func (lp Listpack) Find(from int, text []byte, stride int) (at int, found bool) {
-	number, numeric := parseInt(text)
+	number, numeric := resp.ParseInt(text)
 	shortTag := -1
 	if len(text) <= maxString6 {
 		shortTag = tagString6 | len(text)
