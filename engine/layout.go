@@ -5,7 +5,6 @@ import (
 	"net"
 	"slices"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/bus"
 )
 
@@ -104,7 +103,7 @@ func (l *layout) slotMap() *SlotMap {
 		}
 		position := positions[owner.ID]
 		shard := &m.shards[position-1]
-		shard.Slots = append(shard.Slots, cluster.Range{First: uint16(first), Last: uint16(next - 1)})
+		shard.Slots = append(shard.Slots, SlotRange{First: uint16(first), Last: uint16(next - 1)})
 		for slot := first; slot < next; slot++ {
 			m.owners[slot] = position
 		}

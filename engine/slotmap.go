@@ -20,8 +20,14 @@ type SlotMap struct {
 type Shard struct {
 	Primary  Node
 	Replicas []Node // In the order of their ids.
-	Slots    []cluster.Range
+	Slots    []SlotRange
 }
+
+// A SlotRange is a run of slots, with both its ends.
+type SlotRange struct{ First, Last uint16 }
+
+// String returns r as CLUSTER NODES shows it.
+func (r SlotRange) String() string { return cluster.Range(r).String() }
 
 // A Node is a server in a [SlotMap].
 type Node struct {

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// DefaultMaxBulkBytes is the longest argument that a zero [Parser] accepts.
-	DefaultMaxBulkBytes = 512 << 20
+	// defaultMaxBulkBytes is the longest argument that a zero [Parser] accepts.
+	defaultMaxBulkBytes = 512 << 20
 
 	// maxLineBytes keeps a client that never ends an inline command or a length line from growing
 	// our buffer forever. It equals Redis's bound; beyond it the request is a protocol error.
@@ -60,7 +60,7 @@ const (
 
 // A Parser finds the requests in one connection's input. The zero value is ready to use.
 type Parser struct {
-	// MaxBulkBytes bounds one argument. Zero means [DefaultMaxBulkBytes].
+	// MaxBulkBytes bounds one argument. Zero means 512 MiB.
 	MaxBulkBytes int
 	// Unauthenticated refuses a request of more than 10 arguments, or with one above 16 KiB.
 	Unauthenticated bool
@@ -138,7 +138,7 @@ func (p *Parser) parseBulk(buf []byte) (arg []byte, n int, err error) {
 	}
 	limit := p.MaxBulkBytes
 	if limit == 0 {
-		limit = DefaultMaxBulkBytes
+		limit = defaultMaxBulkBytes
 	}
 	if length < 0 || length > int64(limit) {
 		return nil, 0, errBulkLength
