@@ -23,6 +23,9 @@ const (
 	// Opening connections one by one keeps them in order, but takes a round of the loop for each. A loop
 	// with more than maxOrderlyPopulation may have long rounds, so there they do not wait for each other.
 	maxOrderlyPopulation = 8
+
+	// Client libraries know these words, and try again later.
+	tooManyClients = "-ERR max number of clients reached"
 )
 
 // A Server serves the Redis protocol. Its fields must not change once Serve has been called.
@@ -110,8 +113,13 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err erro
 		}
 	}
 	s.loops.Store(&loops)
+	door := reactor.Door{
+		Admit:    func(socket net.Conn) { s.admit(r, socket) },
+		Headroom: reactor.ClientHeadroom, OnRefusal: func() { s.rejected.Add(1) },
+		Farewell: tooManyClients + ": the server is out of file descriptors\r\n",
+	}
 	for _, listener := range listeners {
-		accept(r, listener, func(socket net.Conn) { s.admit(r, socket) })
+		accept(r, listener, door)
 	}
 
 	<-ctx.Done()
@@ -168,7 +176,7 @@ func (s *Server) admit(r *reactor.Reactor, socket net.Conn) {
 	if s.clients.Add(1) > int64(s.limits.Load().MaxClients) {
 		s.clients.Add(-1)
 		s.rejected.Add(1)
-		_, _ = socket.Write([]byte("-ERR max number of clients reached\r\n")) // A new socket has room.
+		_, _ = socket.Write([]byte(tooManyClients + "\r\n")) // A new socket has room.
 		_ = socket.Close()
 		return
 	}

@@ -23,11 +23,11 @@ type tlsListener struct {
 	config *tls.Config
 }
 
-func accept(r *reactor.Reactor, listener net.Listener, admit func(net.Conn)) {
+func accept(r *reactor.Reactor, listener net.Listener, door reactor.Door) {
 	if l, ok := listener.(*tlsListener); ok {
-		r.AcceptTLS(l.inner, func() *tls.Config { return l.config }, admit)
+		r.AcceptTLS(l.inner, func() *tls.Config { return l.config }, door)
 	} else {
-		r.Accept(listener, admit)
+		r.Accept(listener, door)
 	}
 }
 

@@ -3,13 +3,11 @@ package interop
 import (
 	"errors"
 	"io"
-	"net"
 	"os"
 	"regexp"
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/codec/resp"
@@ -169,8 +167,7 @@ func TestBadInputOnTheBus(t *testing.T) {
 	t.Parallel()
 	node := start(t, testbed.Kith)[0]
 	before := do(t, node, "CLUSTER NODES")
-	stranger := bus.ID([]byte(strings.Repeat("e", 40)))
-	ping := string((&bus.Frame{Type: bus.Ping, Header: bus.Header{Sender: stranger}}).Append(nil))
+	ping := string(strangersPing())
 	patched := func(at int, patch string) string { return ping[:at] + patch + ping[at+len(patch):] }
 
 	for name, tc := range map[string]struct {
@@ -185,10 +182,8 @@ func TestBadInputOnTheBus(t *testing.T) {
 		"an unknown type":            {patched(12, "\x00\x63"), false},
 		"missing gossip":             {patched(14, "\xff\xff"), false},
 	} {
-		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", net.JoinHostPort(testbed.Host, strconv.Itoa(node.BusPort)))
-		must(t, err)
-		must(t, conn.SetDeadline(time.Now().Add(testbed.Patience)))
-		_, err = io.WriteString(conn, tc.input+ping)
+		conn := dialBus(t, node)
+		_, err := io.WriteString(conn, tc.input+ping)
 		must(t, err)
 		answer := make([]byte, len(ping))
 		_, err = io.ReadFull(conn, answer)

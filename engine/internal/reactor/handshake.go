@@ -23,12 +23,14 @@ const (
 	handshakeGrace = 3 * time.Second
 )
 
-// AcceptTLS is Accept for a listener whose peers speak TLS. admit sees only those that complete
+// AcceptTLS is Accept for a listener whose peers speak TLS. The door admits only those that complete
 // the handshake, which runs on a goroutine of its own, with what config returns at that time.
-func (r *Reactor) AcceptTLS(listener net.Listener, config func() *tls.Config, admit func(net.Conn)) {
+func (r *Reactor) AcceptTLS(listener net.Listener, config func() *tls.Config, door Door) {
 	var oneAtATime sync.Mutex
+	admit := door.Admit
+	door.Farewell = "" // It could not be read without a handshake.
 	room := newLobby(maxHandshakes, handshakeGrace)
-	r.Accept(listener, func(socket net.Conn) {
+	door.Admit = func(socket net.Conn) {
 		ctx, leave := room.enter(r.ctx)
 		started := r.Go(func() {
 			defer leave()
@@ -42,7 +44,8 @@ func (r *Reactor) AcceptTLS(listener net.Listener, config func() *tls.Config, ad
 			leave()
 			_ = socket.Close()
 		}
-	})
+	}
+	r.Accept(listener, door)
 }
 
 // handshake returns a connection that [Loop.Adopt] can take, or else closes socket.
@@ -68,13 +71,12 @@ func (r *Reactor) handshake(ctx context.Context, socket net.Conn, side func(net.
 	return s, nil
 }
 
-// logHandshake warns at most once a second, since strangers choose how often handshakes fail.
-// A peer that merely hangs up is most likely a health check.
+// logHandshake does not warn of a peer that merely hangs up, which is most likely a health check.
 func (r *Reactor) logHandshake(peer net.Addr, err error) {
 	level := slog.LevelDebug
 	hungUp := errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, context.Canceled)
-	if now := time.Now().Unix(); !hungUp && r.warnedAt.Swap(now) != now {
-		level = slog.LevelWarn
+	if !hungUp {
+		level = r.failedHandshakes.level()
 	}
 	r.log.Log(context.Background(), level, "a TLS handshake failed", "peer", peer, "err", err)
 }

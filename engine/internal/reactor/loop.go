@@ -104,7 +104,7 @@ func (l *Loop) post(task func()) {
 }
 
 // Adopt moves a TCP or unix connection onto the loop, and returns once handler's OnOpen has run.
-// It closes socket, whatever the outcome. Call it from [Reactor.Accept]'s admit or [Reactor.Go], never on a loop.
+// It closes socket, whatever the outcome. Call it from a [Door]'s Admit or [Reactor.Go], never on a loop.
 func (l *Loop) Adopt(socket net.Conn, handler Handler) error {
 	conn := &Conn{loop: l, handler: handler, local: addrPort(socket.LocalAddr()), remote: addrPort(socket.RemoteAddr())}
 	if s, ok := socket.(*session); ok {
@@ -125,6 +125,10 @@ func (l *Loop) Adopt(socket net.Conn, handler Handler) error {
 func (l *Loop) Dial(ctx context.Context, dialer *net.Dialer, config *tls.Config, address string, handler Handler) {
 	fail := func(err error) { l.Post(func() { handler.OnClose(err) }) }
 	started := l.reactor.Go(func() {
+		if !PeerHeadroom.isFree() {
+			fail(errNoHeadroom)
+			return
+		}
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
 		defer context.AfterFunc(l.reactor.ctx, cancel)()

@@ -84,8 +84,11 @@ func writeSome(fd int, data []byte) (int, error) {
 // awaitWritable has flush called when the socket has room. gnet reports no such event, so Go's own
 // poller watches a duplicate of the descriptor.
 func (c *Conn) awaitWritable() {
-	if c.makeTwin() != nil {
-		c.loop.NewTimer(c.flush).Reset(tick) // Descriptors have run out, so poll.
+	if c.makeTwin() == nil && c.socket != nil && PeerHeadroom.contains(c.twinFD) {
+		c.closeTwin()
+	}
+	if c.twin == nil {
+		c.loop.NewTimer(c.flush).Reset(tick) // Descriptors are running out, so poll.
 		return
 	}
 	twin := c.twin
@@ -104,13 +107,13 @@ func writable(fd uintptr) bool {
 
 func (c *Conn) flush() {
 	defer c.loop.settle(c)
-	if c.state == stateClosing {
-		c.linger.Reset(lingerLimit)
-	}
 	for c.state != stateClosed && c.Backlog() > 0 {
 		chunk := c.queue.front()
 		sent := c.send(chunk)
 		c.queue.drop(&c.loop.chunks, sent)
+		if sent > 0 && c.state == stateClosing {
+			c.linger.Reset(lingerLimit)
+		}
 		if sent < len(chunk) && c.state != stateClosed {
 			c.awaitWritable()
 			return

@@ -3,6 +3,7 @@ package reactor
 import (
 	"context"
 	"net"
+	"time"
 
 	"github.com/panjf2000/gnet/v2"
 )
@@ -39,18 +40,29 @@ func (c *Conn) Unpause() {
 	c.intake = resuming
 	socket, err := net.FileConn(c.twin)
 	if err != nil {
-		c.Abort(err)
+		c.failedToResume(err)
 		return
 	}
 	l := c.loop
 	started := l.reactor.Go(func() {
 		if err := l.enroll(socket, (*resumed)(c)); err != nil {
-			l.Post(func() { c.Abort(err) })
+			l.Post(func() { c.failedToResume(err) })
 		}
 	})
 	if !started {
 		_ = socket.Close()
 	}
+}
+
+// failedToResume keeps a connection through a shortage of descriptors, of which resuming takes two.
+func (c *Conn) failedToResume(err error) {
+	const retryAfter = 10 * time.Millisecond
+	if !isOutOfDescriptors(err) {
+		c.Abort(err)
+		return
+	}
+	c.intake = paused
+	c.loop.NewTimer(c.Unpause).Reset(retryAfter)
 }
 
 // resumed is a Conn that is coming back to gnet.

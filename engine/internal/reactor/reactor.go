@@ -14,7 +14,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
@@ -31,8 +30,8 @@ type Reactor struct {
 	engine *gnet.Client
 	loops  []*Loop
 	log    *slog.Logger
-	// warnedAt is the second in which a failed handshake was last logged as a warning.
-	warnedAt atomic.Int64
+	// Strangers choose how often these happen.
+	failedHandshakes, refusals sparseWarning
 
 	// gnet never answers an enrolment that races with its stop, so every goroutine that may enrol
 	// is counted, and Stop outwaits them.
@@ -78,43 +77,6 @@ func (r *Reactor) Stop() {
 	}
 }
 
-// Accept hands each of the listener's connections to admit, which should close it or call
-// [Loop.Adopt]. It returns at once. Accepting ends when the listener is closed, as Stop does.
-func (r *Reactor) Accept(listener net.Listener, admit func(net.Conn)) {
-	started := r.Go(func() {
-		defer context.AfterFunc(r.ctx, func() { _ = listener.Close() })()
-		r.accept(listener, admit)
-	})
-	if !started {
-		_ = listener.Close()
-	}
-}
-
-func (r *Reactor) accept(listener net.Listener, admit func(net.Conn)) {
-	const shortestPause, longestPause = 5 * time.Millisecond, time.Second
-	pause := shortestPause
-	for {
-		socket, err := listener.Accept()
-		switch {
-		case err == nil:
-			pause = shortestPause
-			admit(socket)
-			continue
-		case errors.Is(err, net.ErrClosed):
-			return
-		}
-		// Most likely descriptors ran out. Those who are connected carry on, and newcomers wait.
-		r.log.Warn("cannot accept a connection", "listener", listener.Addr(), "err", err, "retry_in", pause)
-		select {
-		case <-time.After(pause):
-			pause = min(2*pause, longestPause)
-		case <-r.ctx.Done():
-			_ = listener.Close()
-			return
-		}
-	}
-}
-
 // Go runs work on a goroutine that Stop waits for, unless the reactor is stopping.
 func (r *Reactor) Go(work func()) bool {
 	r.mu.Lock()
@@ -128,4 +90,15 @@ func (r *Reactor) Go(work func()) bool {
 
 func (r *Reactor) logPanic(cause any) {
 	r.log.Error("panic while serving a connection", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+}
+
+// A sparseWarning holds the second in which one kind of event was last logged as a warning.
+type sparseWarning struct{ warnedAt atomic.Int64 }
+
+// level is that of a warning once a second, and that of debugging otherwise.
+func (w *sparseWarning) level() slog.Level {
+	if now := time.Now().Unix(); w.warnedAt.Swap(now) != now {
+		return slog.LevelWarn
+	}
+	return slog.LevelDebug
 }
