@@ -41,6 +41,29 @@ func (c *Call) CheckReplyCount(n int64) error {
 	return nil
 }
 
+// A RepeatGuard is CheckReplySize for a command whose reply is bounded by the data unless a name is
+// given again and again. A long reply about different names is let through.
+type RepeatGuard struct{ late map[string]bool } // The names answered since the reply became long.
+
+// Check is called before each name is answered.
+func (g *RepeatGuard) Check(c *Call, name []byte) error {
+	if c.CheckReplySize() == nil {
+		return nil
+	}
+	return g.note(name)
+}
+
+func (g *RepeatGuard) note(name []byte) error {
+	if g.late[string(name)] {
+		return errReplyTooLong
+	}
+	if g.late == nil {
+		g.late = map[string]bool{}
+	}
+	g.late[string(name)] = true
+	return nil
+}
+
 // ReplyScan makes a SCAN's reply out of the n elements that the handler has written.
 func (c *Call) ReplyScan(cursor uint64, n int) {
 	c.Reply.WrapArray(c.replyStart, n)

@@ -1,6 +1,8 @@
 package command
 
 import (
+	"cmp"
+
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
@@ -27,6 +29,10 @@ type transaction struct {
 	// failure is the first error of a replayed one, whose reply nobody reads.
 	failure error
 }
+
+// maxTransactionReplyBytes is the hard output limit for EXEC when there is no other: its commands
+// cannot be made to wait for the client to read.
+const maxTransactionReplyBytes = 1 << 30
 
 const permissions = commands.Loading | commands.Stale
 
@@ -129,13 +135,23 @@ func exec(c *Call) error {
 	}
 
 	c.Server.Store.Prefetch(c.db, keys)
+	start, overflowed := c.Reply.Len(), false
+	limit := cmp.Or(c.Settings.ClientOutputBufferLimit.Normal.Hard, maxTransactionReplyBytes)
 	c.Reply.Array(len(t.steps))
 	c.inTransaction = true
 	for i := range t.steps {
 		c.runQueued(&t.steps[i])
 		c.refreshSettings()
+		// What has run cannot be undone, so the rest runs too.
+		if overflowed = overflowed || c.Reply.Len()-start > limit; overflowed {
+			c.Reply.Truncate(start)
+		}
 	}
 	c.inTransaction = false
+	if overflowed && !c.Replaying() {
+		cl.Conn.Close()
+		return Error("ERR the transaction has run, but its replies exceed maximum allowed size (client-output-buffer-limit)")
+	}
 	return nil
 }
 

@@ -103,7 +103,14 @@ func xclaim(c *command.Call) error {
 	}
 	m.join(c, c.Args[3])
 	mark, claimed := c.Reply.Len(), 0
+	var (
+		repeats  command.RepeatGuard
+		spelling [stream.MaxIDLen]byte
+	)
 	for _, id := range ids {
+		if err := repeats.Check(c, id.AppendTo(spelling[:0])); err != nil {
+			return err
+		}
 		e, exists := m.stream.Get(id)
 		p, pending := m.group.Pending(id)
 		if !pending {

@@ -113,7 +113,11 @@ func xread(c *command.Call) error {
 	}
 
 	reply := streamsReply{mark: c.Reply.Len()}
+	var repeats command.RepeatGuard
 	for i, key := range r.keys {
+		if err := repeats.Check(c, key); err != nil {
+			return err
+		}
 		if s := stream.Open(c.ReadAny(key)); s != nil && seen[i].Less(s.NewestID()) {
 			reply.add(c, key)
 			replyEntries(c, s, spanAfter(seen[i]), r.count)

@@ -32,7 +32,11 @@ func xreadgroup(c *command.Call) error {
 	}
 
 	reply := streamsReply{mark: c.Reply.Len()}
+	var repeats command.RepeatGuard
 	for i, s := range sources {
+		if err := repeats.Check(c, r.keys[i]); err != nil {
+			return err
+		}
 		s.join(c, r.groupAndConsumer[1])
 		switch {
 		case s.seen != stream.MaxID():

@@ -20,7 +20,11 @@ func get(c *command.Call) error {
 
 func mget(c *command.Call) error {
 	c.Reply.Array(len(c.Args) - 1)
+	var repeats command.RepeatGuard
 	for _, key := range c.Args[1:] {
+		if err := repeats.Check(c, key); err != nil {
+			return err
+		}
 		replyValue(c, c.ReadAny(key))
 	}
 	return nil
