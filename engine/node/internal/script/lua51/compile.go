@@ -23,7 +23,10 @@ func Compile(name, source string) (chunk *Chunk, err error) {
 			err = fmt.Errorf("%s: cannot be compiled: %v", name, cause)
 		}
 	}()
-	checkNesting(source)
+	if len(source) > maxSourceBytes {
+		return nil, fmt.Errorf("%s: %s", name, tooLarge)
+	}
+	checkTokens(source)
 	statements, err := parse.Parse(strings.NewReader(source), name)
 	if bad, ok := errors.AsType[*parse.Error](err); ok {
 		line, token := bad.Pos.Line, bad.Token
@@ -35,7 +38,7 @@ func Compile(name, source string) (chunk *Chunk, err error) {
 	} else if err != nil {
 		return nil, err
 	}
-	proto, err := lua.Compile(new(rewriter).block(statements), name)
+	proto, err := lua.Compile(new(rewriter).function(statements), name)
 	if bad, ok := errors.AsType[*lua.CompileError](err); ok {
 		return nil, fmt.Errorf("%s:%d: %s", name, bad.Line, bad.Message)
 	} else if err != nil {

@@ -3,6 +3,7 @@ package lua51
 import (
 	"crypto/rand"
 	"math"
+	"slices"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
@@ -30,6 +31,8 @@ func newIntrinsic(value lua.LValue) intrinsic {
 }
 
 func link(proto *lua.FunctionProto) {
+	// The compiler leaves room for a thousand instructions in each, which the cache would keep.
+	proto.Code, proto.DbgSourcePositions = slices.Clone(proto.Code), slices.Clone(proto.DbgSourcePositions)
 	for i, constant := range proto.Constants {
 		if name, ok := constant.(lua.LString); ok && intrinsics[intrinsic(name)] != nil {
 			proto.Constants[i] = intrinsics[intrinsic(name)]

@@ -11,14 +11,14 @@ import (
 // before maxSyntaxDepth could be checked.
 const maxUnfinished = 20_000
 
-// checkNesting panics with a syntaxError beyond that bound. It leaves other faults to the parser.
-func checkNesting(source string) {
+// checkTokens panics with a syntaxError beyond that bound, or beyond maxTokens. It leaves other faults to the parser.
+func checkTokens(source string) {
 	if len(source) <= maxUnfinished {
 		return
 	}
 	scanner, lexer := parse.NewScanner(strings.NewReader(source), ""), new(parse.Lexer)
 	unfinished, levels := 0, []int{0} // What was unfinished just inside each open bracket or block.
-	for len(levels) > 0 {
+	for count := 1; len(levels) > 0; count++ {
 		token, err := scanner.Scan(lexer)
 		if err != nil || token.Type == parse.EOF {
 			return
@@ -39,6 +39,9 @@ func checkNesting(source string) {
 		}
 		if unfinished > maxUnfinished {
 			panic(syntaxError{token.Pos.Line, tooDeep})
+		}
+		if count > maxTokens {
+			panic(syntaxError{token.Pos.Line, tooLarge})
 		}
 	}
 }

@@ -22,6 +22,6 @@ func TestLongFlatSourceIsNotTooDeep(t *testing.T) {
 		}
 	}()
 	for _, statement := range []string{"a=-1 ", "f(-1)", "while -a do end ", "repeat until -a ", "if -a then end ", "a='('--(\n"} {
-		checkNesting(strings.Repeat(statement, maxUnfinished+1))
+		checkTokens(strings.Repeat(statement, maxUnfinished+1))
 	}
 }

@@ -16,12 +16,20 @@ const maxSyntaxDepth = 2000
 type rewriter struct {
 	depth             int
 	functions, breaks int // Seen so far.
+	effort            effort
 }
 
 func (r *rewriter) descend(node ast.PositionHolder) {
 	if r.depth++; r.depth > maxSyntaxDepth {
 		panic(syntaxError{node.Line(), tooDeep})
 	}
+	r.effort.visit(node, r.depth)
+}
+
+func (r *rewriter) function(body []ast.Stmt) []ast.Stmt {
+	r.effort.enterFunction()
+	defer r.effort.leaveFunction()
+	return r.block(body)
 }
 
 func (r *rewriter) block(statements []ast.Stmt) []ast.Stmt {
@@ -116,6 +124,9 @@ func storesLast(value ast.Expr) bool {
 
 func (r *rewriter) declaration(s *ast.LocalAssignStmt) ast.Stmt {
 	r.values(s.Exprs)
+	for range s.Names { // Each may get a nil, which is a constant.
+		r.effort.reuse(s)
+	}
 	// gopher-lua takes "local f = function" for "local function f", whose body can see f. Only the
 	// latter has a last line.
 	if len(s.Exprs) == 1 && s.LastLine() == 0 {

@@ -46,8 +46,10 @@ func (r *rewriter) expression(expression ast.Expr) ast.Expr {
 	case *ast.UnaryLenOpExpr:
 		return invoke(e, lengthFunction, single(r.value(e.Expr)))
 	case *ast.FunctionExpr:
-		r.functions++
-		r.block(e.Stmts)
+		if r.functions++; r.functions > maxFunctions {
+			panic(syntaxError{e.Line(), tooLarge})
+		}
+		r.function(e.Stmts)
 	}
 	return expression
 }
@@ -56,6 +58,7 @@ func (r *rewriter) expression(expression ast.Expr) ast.Expr {
 // gopher-lua merges the instructions that load neighbouring nils even if a jump lands between them.
 func (r *rewriter) value(e ast.Expr) ast.Expr {
 	if _, isNil := e.(*ast.NilExpr); isNil {
+		r.effort.reuse(e)
 		return constant(e, nilConstant)
 	}
 	return r.expression(e)
@@ -106,6 +109,7 @@ func (r *rewriter) constructor(t *ast.TableExpr) ast.Expr {
 		if field.Key == nil {
 			if index++; index > batched {
 				field.Key = integer(t, index)
+				r.effort.add(t)
 			}
 			single(field.Value)
 		}
