@@ -28,7 +28,7 @@ func FuzzDecoders(f *testing.F) {
 	f.Add(`["\ud83d\ude00", 0x1f, -inf, 1e999]`, "<!4 b i3 d f c0")
 	f.Add("\x93\x01\xd1\xff\x00\x82\xa1k\xcb\x3f\xf8\x00\x00\x00\x00\x00\x00\x07\xc3\xd9\x01s\xc0", "!h L i16")
 	f.Add("\x02ab\xde\x00\x01\xcc\x80\xdc\x00\x01\xca\x3f\xc0\x00\x00", "B c0")
-	machine := lua51.NewMachine()
+	machine := lua51.NewMachine(func() (limit, others int64) { return 0, 0 })
 	jsonTable, msgpackTable, structTable := cjson.Library(), cmsgpack.Library(), cstruct.Library()
 	f.Fuzz(func(t *testing.T, data, layout string) {
 		checkJSON(caller{t, machine, jsonTable}, data)

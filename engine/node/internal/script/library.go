@@ -35,7 +35,7 @@ func (r *Runtime) Compile(library *function.Library) error {
 	ld := &loader{library: library, names: map[string]bool{}}
 	api := lua51.NewEnvironment(lua51.Functions{"register_function": ld.register, "log": r.writeLog}, constants()).Table()
 	globals := lua51.NewEnvironment(nil, lua51.Fields{"redis": api, "server": api})
-	failure := lua51.NewMachine().Run(ld.watch, func(l *lua.LState) {
+	failure := lua51.NewMachine(r.memory).Run(ld.watch, func(l *lua.LState) {
 		l.Push(chunk.In(globals))
 		l.Call(0, 0)
 	})

@@ -53,6 +53,7 @@ func (e *Error) Error() string { return e.Reply }
 // A Runtime runs one script or function at a time. Only [Runtime.Compile] may be called meanwhile.
 type Runtime struct {
 	log     *slog.Logger
+	memory  lua51.MemoryBound
 	machine *lua51.Machine
 	// Scripts and functions have globals of their own, since only scripts have KEYS and ARGV.
 	scripts, functions *lua51.Environment
@@ -66,9 +67,9 @@ type Runtime struct {
 // maxScratchBytes keeps one huge command or reply from pinning its buffer for good.
 const maxScratchBytes = 1 << 20
 
-// NewRuntime returns a runtime whose scripts write to log.
-func NewRuntime(log *slog.Logger) *Runtime {
-	r := &Runtime{log: log, machine: lua51.NewMachine()}
+// NewRuntime returns a runtime whose scripts write to log. Any goroutine may call memory.
+func NewRuntime(log *slog.Logger, memory lua51.MemoryBound) *Runtime {
+	r := &Runtime{log: log, memory: memory, machine: lua51.NewMachine(memory)}
 	r.scripts, r.functions = r.newEnvironment(), r.newEnvironment()
 	return r
 }

@@ -20,7 +20,8 @@ type family struct {
 
 // Install adds the family, and gives the server's libraries their compiler. Call it before loading any.
 func Install(s *command.Server) {
-	f := &family{runtime: script.NewRuntime(s.Log), functions: &s.Functions}
+	memory := func() (limit, data int64) { return s.Settings.Load().ScriptMemoryLimit, s.Store.Memory().Used() }
+	f := &family{runtime: script.NewRuntime(s.Log, memory), functions: &s.Functions}
 	s.Functions.Compiler = f.runtime.Compile
 	for _, spec := range []command.Spec{
 		{Name: "eval", Run: f.eval, Declared: shebangFlags},

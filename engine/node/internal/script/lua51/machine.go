@@ -27,16 +27,18 @@ type Machine struct {
 	idle    [maxNesting]*lua.LState // By the nesting at which each is used.
 	nesting int
 
-	watch func() error
-	steps int
+	watch  func() error
+	steps  int
+	memory memoryWatch
 
 	running    *coroutine
 	coroutines map[*coroutine]struct{}
 }
 
 // NewMachine returns a machine without globals: each function brings its [Environment].
-func NewMachine() *Machine {
-	m := &Machine{coroutines: map[*coroutine]struct{}{}, strings: Library(stringFunctions, nil)}
+func NewMachine(bound MemoryBound) *Machine {
+	countCollections()
+	m := &Machine{memory: memoryWatch{bound: bound}, coroutines: map[*coroutine]struct{}{}, strings: Library(stringFunctions, nil)}
 	m.origin = lua.NewState(lua.Options{
 		SkipOpenLibs: true, MinimizeStackMemory: true,
 		RegistrySize: 256, RegistryGrowStep: 2048, RegistryMaxSize: maxRegisters,
@@ -59,6 +61,7 @@ type Failure struct {
 // often meanwhile. If it fails, so does the script, with a table whose field err holds the text.
 func (m *Machine) Run(watch func() error, body func(l *lua.LState)) *Failure {
 	m.watch, m.steps = watch, 0
+	m.memory.restart()
 	defer m.endCoroutines()
 	return m.protect(body)
 }
@@ -144,17 +147,24 @@ func Spend(l *lua.LState, steps int) { machineOf(l).spend(steps) }
 func SpendBytes(l *lua.LState, n int) { Spend(l, n/32) }
 
 func (m *Machine) spend(steps int) {
-	if m.steps += steps; m.steps >= stepsPerCheck {
+	if m.steps += steps; m.steps >= stepsPerCheck || m.memory.isDue() { // One instruction can allocate megabytes.
 		m.check()
 	}
 }
 
 func (m *Machine) check() {
-	m.steps = 0
-	if err := m.watch(); err != nil {
-		panic(&Failure{Value: Record("err", lua.LString(err.Error())), fatal: true})
+	if m.memory.isDue() && m.memory.isOverLimit() {
+		abort(outOfMemory)
+	}
+	if m.steps >= stepsPerCheck {
+		m.steps = 0
+		if err := m.watch(); err != nil {
+			abort(err.Error())
+		}
 	}
 }
+
+func abort(reply string) { panic(&Failure{Value: Record("err", lua.LString(reply)), fatal: true}) }
 
 // callBack calls a function from Go, and returns its first result.
 func callBack(l *lua.LState, function lua.LValue, args ...lua.LValue) lua.LValue {
