@@ -2,8 +2,10 @@ package proxy_test
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"net"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -155,6 +157,18 @@ func rawReply(t *testing.T, node *testbed.Server, command string) []byte {
 	replies, err := io.ReadAll(conn)
 	must(t, err)
 	return bytes.TrimSuffix(replies, []byte("+OK\r\n"))
+}
+
+func TestANodeCannotForgeALineOfInfo(t *testing.T) {
+	t.Parallel()
+	addr := net.JoinHostPort(testbed.Host, strconv.Itoa(testbed.FreePort(t)))
+	bulk := func(text string) []byte { return fmt.Appendf(nil, "$%d\r\n%s\r\n", len(text), text) }
+	impersonate(t, addr, map[string][]byte{
+		"NODES":  bulk(strings.Repeat("a", 40) + " " + addr + "@1 myself,master - 0 0 1 connected 0-16383\n"),
+		"SLOTS":  []byte("*0\r\n"),
+		"server": bulk("# Server\r\nredis_version:9\nrole:slave\r\n"),
+	})
+	startProxy(t, proxy.Config{}, addr).connect().awaitInfo("redis_version:9 role:slave")
 }
 
 // impersonate answers requests by their last word, and counts those for the slots.

@@ -5,6 +5,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/codec/resp"
@@ -26,6 +27,7 @@ func (s *session) withVersion(fresh bool, write func(w *resp.Writer, version str
 		version := oldestVersion
 		if _, rest, found := strings.Cut(string(resp.Text(info)), "\nredis_version:"); found {
 			version, _, _ = strings.Cut(rest, "\r")
+			version = printable(version)
 			s.version.Store(&version)
 		} else if known := s.version.Load(); known != nil {
 			version = *known
@@ -71,7 +73,17 @@ func (s *session) describe(version string) map[string][]string {
 		lines[f.section] = append(lines[f.section], fmt.Sprint(f.field, ":", f.read()))
 	}
 	for i, shard := range s.topology.Map().Shards() {
-		lines["Proxy"] = append(lines["Proxy"], fmt.Sprintf("shard%d:primary=%s,replicas=%d", i, shard.Primary.Addr, len(shard.Replicas)))
+		lines["Proxy"] = append(lines["Proxy"], fmt.Sprintf("shard%d:primary=%s,replicas=%d", i, printable(shard.Primary.Addr), len(shard.Replicas)))
 	}
 	return lines
+}
+
+// printable keeps what a node has said from forging a field or a line.
+func printable(text string) string {
+	return strings.Map(func(char rune) rune {
+		if unicode.IsControl(char) || char == ',' {
+			return ' '
+		}
+		return char
+	}, text)
 }
