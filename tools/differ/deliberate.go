@@ -34,6 +34,7 @@ func deliberateDifferences() []difference {
 		known("A distance that STOREDIST stores may differ in its last digits, because Redis takes sines from the machine's C library and Kith computes its own.",
 			after(`GEO\w+ .* STOREDIST`, judge.Exception{Where: commandPattern(`ZRANGE \{t\}found|final value of "\{t\}found"`), Explains: sameButForRounding})),
 		known("SRANDMEMBER, HRANDFIELD and ZRANDMEMBER with a negative count refuse to make a reply longer than `proto-max-bulk-len`. In Redis one such command can use all memory."),
+		known("MGET, HMGET, XREAD, XREADGROUP and XCLAIM that name one thing again and again, EXEC, and scripts have [limits](limits.md) that Redis lacks, for the same reason."),
 		known("A stream's counts of entries added, entries read and deliveries stop at the highest integer, because Kith refuses a dump file with a negative count of entries. In Redis they wrap around.",
 			after(nearHighestCount, replies(`XINFO|XPENDING|final value`, `.*:92233720368547\d{5}`, `.*:-?92233720368547\d{5}`)),
 			after(nearHighestCount, replies(`final group lags`, ``, ``))),
