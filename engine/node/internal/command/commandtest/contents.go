@@ -47,7 +47,7 @@ func (s *Server) describe(key string) string {
 	case "hash":
 		value = s.describeFields(key)
 	case "stream":
-		value = s.pipeline([]string{"XRANGE", key, "-", "+"}, []string{"XINFO", "STREAM", key}, []string{"XINFO", "GROUPS", key})
+		value = s.describeStream(key)
 	}
 	return fmt.Sprint(facts, value)
 }
@@ -63,6 +63,17 @@ func (s *Server) describeFields(key string) (fields []string) {
 		fields = append(fields, fmt.Sprintf("%q %v %d", names[i], values[names[i]], min(deadline.Int, lastDeadline)))
 	}
 	return fields
+}
+
+func (s *Server) describeStream(key string) []resp.Value {
+	replies := s.pipeline([]string{"XINFO", "STREAM", key}, []string{"XRANGE", key, "-", "+"}, []string{"XINFO", "GROUPS", key})
+	facts := replies[1:]
+	for pair := range slices.Chunk(replies[0].Elems, 2) {
+		if !strings.HasPrefix(pair[0].Text, "radix-tree-") { // Those describe the encoding.
+			facts = append(facts, pair...)
+		}
+	}
+	return facts
 }
 
 func (s *Server) pipeline(commands ...[]string) []resp.Value {
