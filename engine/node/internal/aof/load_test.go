@@ -46,6 +46,7 @@ func TestDamageStopsStartUpAndIsLeftUntouched(t *testing.T) {
 		"manifest: it lists no file":               {manifest: "# nothing\n"},
 		"line 2: the incremental files are out of": {manifest: lists2 + lists1},
 		`line 1: "../x" is not the name of a file`: {manifest: "file ../x seq 1 type h\n" + lists1},
+		`line 1: "." is not the name of a file`:    {manifest: "file . seq 1 type h\n" + lists1},
 		`line 1: its type "q" is unknown`:          {manifest: "file x seq 1 type q\n"},
 		`lists "temp-appendonly.aof.base", which`:  {manifest: "file temp-appendonly.aof.base seq 1 type b\n", "appendonlydir/temp-appendonly.aof.base": good},
 		"line 1: it is not pairs":                  {manifest: "file x seq\n"},

@@ -68,7 +68,7 @@ func parseEntry(line []byte) (e entry, _ error) {
 		}
 	}
 	switch {
-	case e.name != filepath.Base(e.name) || !filepath.IsLocal(e.name):
+	case e.name == "." || e.name != filepath.Base(e.name) || !filepath.IsLocal(e.name):
 		return e, fmt.Errorf("%.128q is not the name of a file in this directory", e.name)
 	case e.seq <= 0:
 		return e, errors.New("its seq is not a positive number")
