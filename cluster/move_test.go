@@ -37,7 +37,7 @@ var cast = []string{"a", "b", "c", "d", "e", "f"}
 func pick[T any](choice byte, among ...T) T { return among[int(choice)%len(among)] }
 
 func (m move) pause() time.Duration {
-	return pick[time.Duration](m[movePause], 0, 1, 10, 100, 500, 900, 2100, 5000, 70_000) * time.Millisecond
+	return time.Duration(pick(m[movePause], 0, 1, 10, 100, 500, 900, 2100, 5000, 70_000)) * time.Millisecond
 }
 
 // link returns a new link, one that the sender has with the node, or that of a handshake.

@@ -9,6 +9,7 @@ import (
 // Share starts one server for all the inputs of a fuzz target, since starting takes far longer than
 // any of them. borrow empties it, and ties its failures to one input's test.
 func Share(f *testing.F, args ...string) (borrow func(*testing.T) *Server) {
+	f.Helper()
 	current := &borrower{TB: f}
 	s, spoiled := Start(current, args...), false
 	return func(t *testing.T) *Server {
