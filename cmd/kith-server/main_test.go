@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/kithdb/kith/engine/node"
+	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/tools/testbed"
 )
 
@@ -47,7 +47,7 @@ func spawn(t *testing.T, dir, stdin string, args ...string) *testbed.Process {
 }
 
 func TestHelpAndVersion(t *testing.T) {
-	for flag, want := range map[string]string{"--help": "Usage: kith-server", "--version": "Kith server v=" + node.Version} {
+	for flag, want := range map[string]string{"--help": "Usage: kith-server", "--version": "Kith server v=" + engine.Version} {
 		if got := testbed.Run(t, testbed.Kith, "server", flag); !strings.HasPrefix(got, want) {
 			t.Errorf("%s printed %q", flag, got)
 		}

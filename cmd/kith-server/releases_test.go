@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/engine/node"
+	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/tools/testbed"
 )
 
@@ -23,7 +23,7 @@ var record = flag.Bool("record", false, "add this version's files to "+releases)
 
 func TestTheFilesOfEveryReleaseOpenWhole(t *testing.T) {
 	if *record {
-		recordRelease(t, filepath.Join(releases, node.Version))
+		recordRelease(t, filepath.Join(releases, engine.Version))
 	}
 	versions, err := os.ReadDir(releases)
 	must(t, err)

@@ -20,9 +20,6 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
 
-// Version is Kith's version.
-const Version = version.Kith
-
 // Config describes a node.
 type Config struct {
 	// Args is a command line as redis-server takes it, without the program's name: perhaps a
@@ -112,7 +109,7 @@ func start(values *settings.Values, config Config, beforeServing func(*command.S
 		server.Stop(err) // Serve then only releases the ports and nodes.conf.
 		return nil, server.Serve(listeners...)
 	}
-	log.Info("ready to accept connections", "version", Version, "port", cmp.Or(values.Port, values.TLSPort), "loops", values.IOThreads, "pid", os.Getpid())
+	log.Info("ready to accept connections", "version", version.Kith, "port", cmp.Or(values.Port, values.TLSPort), "loops", values.IOThreads, "pid", os.Getpid())
 	beforeServing(server)
 	go n.serve(listeners, writePIDFile(values, log))
 	return n, nil
