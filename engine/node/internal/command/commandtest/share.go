@@ -10,6 +10,7 @@ import (
 // any of them. borrow empties it, and ties its failures to one input's test.
 func Share(f *testing.F, args ...string) (borrow func(*testing.T) *Server) {
 	f.Helper()
+	f.Helper()
 	current := &borrower{TB: f}
 	s, spoiled := Start(current, args...), false
 	return func(t *testing.T) *Server {
