@@ -36,7 +36,10 @@ func TestDeadShardFailsOnlyItsOwnRequests(t *testing.T) {
 		f.connect().play(`MGET a c → ["1" "3"]`)
 	}
 	nodes[0].Kill()
-	unlucky.expect("-CLUSTERDOWN…")
+	// A dying process may close its connections before its listener, which then takes the second attempt.
+	if got := unlucky.Receive().String(); !strings.HasPrefix(got, "-CLUSTERDOWN") && !strings.HasPrefix(got, "-ERR no reply from") {
+		t.Errorf("the read that was under way got %s", got)
+	}
 	unlucky.play(`
 		SET b 1  → -CLUSTERDOWN…
 		GET a    → "1"
