@@ -51,6 +51,7 @@ type Conn struct {
 	twinFD int
 
 	opened, held bool
+	dialled      bool
 	waiting      bool // Some output is in the loop's outbox.
 	state        connState
 	intake       intake

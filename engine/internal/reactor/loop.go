@@ -106,7 +106,11 @@ func (l *Loop) post(task func()) {
 // Adopt moves a TCP or unix connection onto the loop, and returns once handler's OnOpen has run.
 // It closes socket, whatever the outcome. Call it from a [Door]'s Admit or [Reactor.Go], never on a loop.
 func (l *Loop) Adopt(socket net.Conn, handler Handler) error {
-	conn := &Conn{loop: l, handler: handler, local: addrPort(socket.LocalAddr()), remote: addrPort(socket.RemoteAddr())}
+	return l.adopt(socket, &Conn{handler: handler})
+}
+
+func (l *Loop) adopt(socket net.Conn, conn *Conn) error {
+	conn.loop, conn.local, conn.remote = l, addrPort(socket.LocalAddr()), addrPort(socket.RemoteAddr())
 	if s, ok := socket.(*session); ok {
 		conn.session, socket = s, s.transport.Conn
 	}
@@ -137,7 +141,7 @@ func (l *Loop) Dial(ctx context.Context, dialer *net.Dialer, config *tls.Config,
 			socket, err = l.reactor.handshake(ctx, socket, tls.Client, naming(config, address))
 		}
 		if err == nil {
-			err = l.Adopt(socket, handler)
+			err = l.adopt(socket, &Conn{handler: handler, dialled: true})
 		}
 		if err != nil {
 			fail(err)

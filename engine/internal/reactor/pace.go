@@ -62,7 +62,9 @@ func (p *pacer) afterRead(c *Conn) {
 	now, outbox := time.Now(), &c.loop.outbox
 	outbox.reading = nil
 	outbox.sendIfDue(now)
-	p.spell.count(&c.share)
+	if !c.dialled { // An upstream answers for the whole crowd, so its pace is no sign of haste.
+		p.spell.count(&c.share)
+	}
 	if p.crowd > 0 {
 		p.round++
 		c.loop.AfterRound(&p.nap)
