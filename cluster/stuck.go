@@ -30,6 +30,10 @@ func (s *State) heedStuck() bool {
 
 // flushStuck is Flush for a node that is stuck. Only its disk works.
 func (s *State) flushStuck(out *Effects) {
+	// A sync may still finish. Not knowing that, the node would later tell a restarted primary that it had no copy.
+	if primary := s.member(s.myself.Primary); primary != nil {
+		s.replicaSignals(primary)
+	}
 	s.saveIfDue()
 	s.out.Send, s.wakeAt = s.out.Send[:0], time.Time{}
 	if s.disk.writing == nil {
