@@ -76,8 +76,8 @@ func proxiable(c workload.Command) bool {
 		return true
 	case "publish": // A message to oneself would race the reply.
 		return !c.Conn.Subscribes()
-	case "eval", "eval_ro":
-		return keepsToItsSlot(c) && !strings.Contains(c.Arg(1), "no-cluster")
+	case "eval", "eval_ro": // As docs/proxy.md says, a script's PUBLISH may count no subscriber.
+		return keepsToItsSlot(c) && !c.Has("PUBLISH") && !strings.Contains(c.Arg(1), "no-cluster")
 	case "fcall", "fcall_ro": // The generated functions count their calls, which each node does for itself.
 		return keepsToItsSlot(c) && slices.Equal(slotsOf(c), []uint16{commands.Slot([]byte("{t}"))})
 	}
