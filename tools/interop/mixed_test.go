@@ -14,6 +14,7 @@ func TestKithElectsARealReplica(t *testing.T) {
 		nodes := form(t, testbed.Kith, peer, testbed.Kith)
 		replica := addReplica(t, nodes[1], nodes...)
 		do(t, nodes[1], "SET c replicated")
+		await(t, replica, "DBSIZE", "^1$")
 		for _, node := range append(nodes, replica) {
 			do(t, node, "CONFIG SET cluster-node-timeout 1500")
 		}

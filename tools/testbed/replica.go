@@ -32,7 +32,8 @@ func AddReplica(ctx context.Context, replica, primary *Server, cluster ...*Serve
 	return AwaitReplica(ctx, replica, primary, all...)
 }
 
-// AwaitReplica waits until a node is in step with a primary, and the witnesses know that it follows it.
+// AwaitReplica waits until a node is in step with a primary and fit to replace it, and the witnesses
+// know that it follows it.
 func AwaitReplica(ctx context.Context, replica, primary *Server, witnesses ...*Server) error {
 	primaryID, err := primary.Text("CLUSTER", "MYID")
 	if err != nil {
@@ -50,6 +51,9 @@ func AwaitReplica(ctx context.Context, replica, primary *Server, witnesses ...*S
 	if err != nil {
 		return err
 	}
+	if err := awaitSlotsKnown(ctx, replica, primary); err != nil {
+		return err
+	}
 	return Await(ctx, func() error {
 		// A primary calls a replica online once it has acknowledged, or is about to.
 		feeding, _ := primary.Text("INFO", "replication")
@@ -58,5 +62,16 @@ func AwaitReplica(ctx context.Context, replica, primary *Server, witnesses ...*S
 			return fmt.Errorf("%s is not in step with %s:\n%s\n%s", replica, primary, following, feeding)
 		}
 		return nil
+	})
+}
+
+// awaitSlotsKnown waits until a node knows owners for as many slots as another does. Redis and Valkey
+// take no slots from the frame that ends a handshake, and the next may come seconds later. A replica
+// whose primary dies in between wins its election and inherits nothing.
+func awaitSlotsKnown(ctx context.Context, node, other *Server) error {
+	return awaitEach(ctx, []*Server{node}, "INFO", func(info string) bool {
+		const field = "cluster_slots_assigned"
+		expected, _ := other.Text("CLUSTER", "INFO")
+		return InfoFields(info)[field] == InfoFields(expected)[field]
 	})
 }
