@@ -43,7 +43,7 @@ linters:
         - (*os.File).Close
         - syscall.Close
         - golang.org/x/sys/unix.Close
-        - (*github.com/kithdb/kith/tools/testbed.Client).Close
+        - (*github.com/kithdb/kith/internal/testbed.Client).Close
         # Reports for people go to a terminal or to memory.
         - fmt.Fprint
         - fmt.Fprintf

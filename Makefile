@@ -55,7 +55,7 @@ differ: peers
 # 100,000 random histories of a cluster under faults; make test runs the first few hundred.
 # ARGS="-from 100001" runs the next lot.
 sim:
-	go test -timeout 0 -count 1 -run TestChaos ./cluster/sim -histories 100000 $(ARGS)
+	go test -timeout 0 -count 1 -run TestChaos ./internal/cluster/sim -histories 100000 $(ARGS)
 
 # Every fuzz target in PKGS, for five minutes each or as in ARGS="-fuzztime 30s"; make test runs their seeds.
 fuzz:

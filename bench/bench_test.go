@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // replay returns a scenario whose two products yield these values in turn, and the order of their turns.

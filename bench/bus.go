@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // minNodeTimeout is for a run that is scaled down.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kithdb/kith/codec/rdb"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/rdb"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strconv"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const (

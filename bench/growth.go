@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const (

@@ -16,7 +16,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A scenario is one experiment.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const (

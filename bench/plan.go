@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const defaultRounds = 3

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A report is everything needed to quote a run, or to compare it with another.

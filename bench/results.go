@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A measure is a quantity that a scenario reports. Those with the same unit share a table and a chart.

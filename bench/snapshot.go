@@ -5,7 +5,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // runSnapshot times an idle server as it loads a dump file, saves it again, and sends it to a new

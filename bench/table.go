@@ -9,8 +9,8 @@ import (
 	"text/tabwriter"
 	"unicode"
 
-	"github.com/kithdb/kith/bench/chart"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/bench/internal/chart"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // widestRange is how many times one bar of a chart may be as long as another. Beyond that a chart

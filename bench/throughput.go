@@ -9,7 +9,7 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // plain returns the load of a command on keys that exist.

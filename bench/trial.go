@@ -8,8 +8,8 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/kithdb/kith/bench/chart"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/bench/internal/chart"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A trial is one run of a scenario: who takes part, how often and at what size, and the samples so far.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // An outsideModule is somebody else's module, with copies of the examples as its programs.

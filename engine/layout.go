@@ -5,7 +5,7 @@ import (
 	"net"
 	"slices"
 
-	"github.com/kithdb/kith/codec/bus"
+	"github.com/kithdb/kith/internal/bus"
 )
 
 // A layout is a cluster as one node describes it, or as several descriptions add up.

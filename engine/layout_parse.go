@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/internal/bus"
 )
 
 // The columns of CLUSTER NODES.

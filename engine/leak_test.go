@@ -5,7 +5,7 @@ import (
 
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/node/nodetest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestStoppedServerLeavesNothingBehind(t *testing.T) {

@@ -12,9 +12,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/engine/internal/membership"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // A Member keeps the [SlotMap] of a Kith, Redis or Valkey cluster up to date, as a node of it, and so

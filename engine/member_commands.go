@@ -7,9 +7,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 var errSlotless = errors.New("this node only follows the cluster: it holds no slots and no keys")

@@ -14,7 +14,7 @@ import (
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // runMember returns once the member answers. It fills in Addr and File if they are empty.

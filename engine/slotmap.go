@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // A SlotMap says which nodes served each hash slot at one moment. It never changes, so any goroutine

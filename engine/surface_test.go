@@ -45,7 +45,7 @@ func TestTheManualListsThePublicPackages(t *testing.T) {
 	manual, err := os.ReadFile("../docs/embedding.md")
 	noError(t, err)
 	listed, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{if ne .Name "main"}}{{.ImportPath}}{{end}}`,
-		"../codec/...", "../cluster/...", "./...").Output()
+		"../codec/...", "./...").Output()
 	noError(t, err)
 	for path := range strings.FieldsSeq(string(listed)) {
 		path = strings.TrimPrefix(path, "github.com/kithdb/kith/")

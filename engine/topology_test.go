@@ -12,7 +12,7 @@ import (
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // follow runs topology until the test ends. Unless the test says otherwise, only Refresh refreshes it.

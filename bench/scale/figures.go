@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/kithdb/kith/bench/chart"
-	"github.com/kithdb/kith/cluster/sim"
+	"github.com/kithdb/kith/bench/internal/chart"
+	"github.com/kithdb/kith/internal/cluster/sim"
 )
 
 // A measure is a column of the table, or a line of a plot.

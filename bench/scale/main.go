@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/kithdb/kith/cluster/sim"
+	"github.com/kithdb/kith/internal/cluster/sim"
 )
 
 const (

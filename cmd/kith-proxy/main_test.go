@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestHelpAndManualNameEverySetting(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func must(t *testing.T, err error) {

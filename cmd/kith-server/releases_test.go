@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // Each directory in here holds the files that one release wrote, and how it answered some questions

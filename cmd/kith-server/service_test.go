@@ -16,7 +16,7 @@ import (
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // ownPlace returns the settings that keep a server to a free port and a directory of the test's.

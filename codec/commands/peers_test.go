@@ -10,7 +10,7 @@ import (
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // takeMoreSinceRedis7 are the commands whose arity has been relaxed since Redis 7.0.

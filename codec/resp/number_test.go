@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestParseInt(t *testing.T) {

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"net"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/membership"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // joinCluster makes server a cluster node.

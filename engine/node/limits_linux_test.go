@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/kithdb/kith/engine/node"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestMaxClientsFitsTheLimitOnOpenFiles(t *testing.T) {

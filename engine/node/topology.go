@@ -4,10 +4,10 @@ import (
 	"context"
 	"strings"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // pushTopology tells the subscribers of [engine.TopologyChannel] about changes. It compares views beside

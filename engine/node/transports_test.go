@@ -17,7 +17,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func launch(t *testing.T, args ...string) (*node.Node, error) {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/engine/proxy"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestOnlyThePublicAPIIsImported(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine/proxy"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // In a cluster of three, the keys b, c and a are on the first, second and third node.

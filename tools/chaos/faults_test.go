@@ -14,7 +14,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/kithdb/kith/codec/commands"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestANodeWithSeveralLoopsIsLinearizable(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 
 	"github.com/redis/go-redis/v9/logging"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 var (

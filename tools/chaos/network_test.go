@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A network is hosts that each have a network namespace and a small disk. The tests' own namespace

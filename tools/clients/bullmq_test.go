@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestBullMQ(t *testing.T) {

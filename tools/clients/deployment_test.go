@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A library runs one client library against a target, in two parts.

@@ -10,12 +10,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kithdb/kith/tools/differ/contents"
+	"github.com/kithdb/kith/internal/contents"
+	"github.com/kithdb/kith/internal/testbed"
+	"github.com/kithdb/kith/internal/wire"
 	"github.com/kithdb/kith/tools/differ/internal/judge"
 	"github.com/kithdb/kith/tools/differ/internal/player"
-	"github.com/kithdb/kith/tools/differ/internal/wire"
 	"github.com/kithdb/kith/tools/differ/internal/workload"
-	"github.com/kithdb/kith/tools/testbed"
 )
 
 // sharedThresholds are low, so that short episodes reach every encoding. The servers share them

@@ -7,10 +7,10 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/codec/commands"
+	"github.com/kithdb/kith/internal/testbed"
 	"github.com/kithdb/kith/tools/differ/internal/judge"
 	"github.com/kithdb/kith/tools/differ/internal/player"
 	"github.com/kithdb/kith/tools/differ/internal/workload"
-	"github.com/kithdb/kith/tools/testbed"
 )
 
 func parse(t *testing.T, line string) options {

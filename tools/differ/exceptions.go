@@ -4,8 +4,8 @@ import (
 	"regexp"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/internal/testbed"
 	"github.com/kithdb/kith/tools/differ/internal/judge"
-	"github.com/kithdb/kith/tools/testbed"
 )
 
 // A difference is a known way in which two servers disagree. The manual lists each with its reason.

@@ -20,7 +20,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 type options struct {

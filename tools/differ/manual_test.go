@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/codec/commands"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 var update = flag.Bool("update", false, "rewrite the lists in docs/compatibility.md")

@@ -8,8 +8,8 @@ import (
 
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/internal/testbed"
 	"github.com/kithdb/kith/tools/differ/internal/workload"
-	"github.com/kithdb/kith/tools/testbed"
 )
 
 const proxiedNodes = 3

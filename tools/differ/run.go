@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/kithdb/kith/internal/testbed"
 	"github.com/kithdb/kith/tools/differ/internal/judge"
 	"github.com/kithdb/kith/tools/differ/internal/workload"
-	"github.com/kithdb/kith/tools/testbed"
 )
 
 // A campaign is one run of the tester, over as many episodes as it takes.

@@ -7,8 +7,8 @@ import (
 	"os"
 	"strings"
 
+	"github.com/kithdb/kith/internal/testbed"
 	"github.com/kithdb/kith/tools/differ/internal/player"
-	"github.com/kithdb/kith/tools/testbed"
 )
 
 type mode string

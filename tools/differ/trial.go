@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/kithdb/kith/internal/wire"
 	"github.com/kithdb/kith/tools/differ/internal/judge"
 	"github.com/kithdb/kith/tools/differ/internal/player"
-	"github.com/kithdb/kith/tools/differ/internal/wire"
 	"github.com/kithdb/kith/tools/differ/internal/workload"
 )
 

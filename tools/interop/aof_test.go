@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 var everyBase = flag.Bool("every-base", false, "exchange rewritten append-only files with every peer, not only with Redis 8")

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestBusyIsNotDeadButStuckIs(t *testing.T) {

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // FREE stands for an unused port and SELF for the node's id. AWAIT waits for the cluster to be up.

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/codec/bus"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // dialBus opens a connection to a node's bus port that lasts until the test ends.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func join(t *testing.T, newcomer *server, cluster ...*server) {

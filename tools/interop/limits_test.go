@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/codec/bus"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // allocated returns how much a node has ever taken from Go's heap. Resident memory would miss a buffer

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // TestLiveClusterMovesToKithAndBack follows docs/migrating.md.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // startAt runs a lone Kith node on a loopback address, with dns as its only name server.

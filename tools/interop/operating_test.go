@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // fillWithEveryType makes six keys, named for their types, and a hundred small ones.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // movingKey is in slot 0, the first that a reshard takes from the first shard.

@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/kithdb/kith/codec/bus"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A wiretap stands before a node's bus port, and notes the latest frame from each caller.

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/tools/differ/contents"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/contents"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const farDeadline = "4102444800000"

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/tools/differ/contents"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/contents"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // churn is writes to what everyType made, some of which depend on a clock or a die. # stands for a number.

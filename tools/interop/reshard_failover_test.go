@@ -3,7 +3,7 @@ package interop
 import (
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestMoveSurvivesTheDeathOfEitherEnd(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // attachReplica starts a replica of any product, and waits until its primary counts on it.

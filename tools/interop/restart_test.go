@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func nodesConf(s *server) string { return filepath.Join(s.Dir, "nodes.conf") }

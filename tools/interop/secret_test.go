@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const firstSecret, secondSecret = "the-first-of-two-secrets", "the-second-of-two-secrets"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // movingSlot is that of the tag {b}, which starts out with the first of two or three nodes.

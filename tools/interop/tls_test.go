@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestTLSOnlyClusterMeetsReplicatesAndFailsOver(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/engine"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestTopologyIsPushed(t *testing.T) {

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // The Write methods give the replies that a whole node and a slotless member have in common. One that

@@ -11,9 +11,9 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/engine/internal/reactor"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // A port that is not a bus like ours seldom says so: it hangs up on MEET, or waits for more. So

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // maxGatheredBytes bounds the frames that are copied together to share a write.

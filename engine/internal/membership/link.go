@@ -9,9 +9,9 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/engine/internal/reactor"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // maxReplyBacklogBytes bounds the unsent output of a link that we accepted. Anyone can open such

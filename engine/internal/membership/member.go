@@ -15,8 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/reactor"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // defaultLinkBacklogBytes keeps a peer that stops reading from exhausting our memory.

@@ -14,11 +14,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/internal/membership"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 type testMember struct {

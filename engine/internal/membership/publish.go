@@ -4,8 +4,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/reactor"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // The outbox holds this much, or one message of any size. Beyond it publishers wait for the bus

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 const (

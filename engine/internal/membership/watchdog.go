@@ -3,8 +3,8 @@ package membership
 import (
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/reactor"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // probesPerLimit is how often, within [Settings.StuckLimit], the loops are looked at. They

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/reactor"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // The test plays the watchdog's timer, whose limit is too long for it to fire by itself.

@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"time"
 
-	"golang.org/x/sys/unix"
+	"github.com/kithdb/kith/engine/internal/courtesy"
 )
 
 const (
@@ -88,9 +88,7 @@ func (p *pacer) yieldSoon() { p.overdue = true }
 
 func (p *pacer) napIfCaughtUp() {
 	if p.round <= min(p.crowd/3, maxRoundBeforeNap) {
-		// Not time.Sleep, which takes a millisecond. A signal may cut it short, and that is as good.
-		timeout := unix.NsecToTimeval(int64(napLength))
-		_, _ = unix.Select(0, nil, nil, nil, &timeout)
+		courtesy.Nap(napLength)
 	}
 	p.round = 0
 }

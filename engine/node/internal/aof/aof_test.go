@@ -17,7 +17,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/catalog"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
 	"github.com/kithdb/kith/engine/node/internal/settings"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const (

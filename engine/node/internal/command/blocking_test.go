@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func block(s *commandtest.Server, blockedAfter int, request string) *testbed.Conn {

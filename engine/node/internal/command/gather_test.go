@@ -11,7 +11,7 @@ import (
 
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestAPipelinesEffectsKeepTheirOrder(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/kithdb/kith/engine/node/internal/courtesy"
+	"github.com/kithdb/kith/engine/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/store"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func fill(t *testing.T, s *commandtest.Server, prefix string, count int, options ...string) {

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 const errTryAgain Error = "TRYAGAIN Multiple keys request during rehashing of slot"

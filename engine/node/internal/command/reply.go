@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // ReplyWhole is Reply.Bulk for a value that is the command's whole reply, and after which it cannot fail.

@@ -3,10 +3,10 @@ package command
 import (
 	"fmt"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 const (

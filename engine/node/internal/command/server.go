@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/commands"
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/internal/membership"
@@ -18,6 +17,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // A Server is what all of a node's commands share. It is the Handler of its Engine.

@@ -11,10 +11,10 @@ package dump
 import (
 	"errors"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/stream"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 var (

@@ -3,10 +3,10 @@ package dump
 import (
 	"math"
 
-	"github.com/kithdb/kith/codec/rdb"
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/hash"
+	"github.com/kithdb/kith/internal/rdb"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 const (

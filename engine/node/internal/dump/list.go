@@ -1,9 +1,9 @@
 package dump
 
 import (
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/list"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // The kinds of node in TypeListListpacks.

@@ -4,12 +4,12 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/dict"
 	"github.com/kithdb/kith/engine/node/internal/value/hash"
 	"github.com/kithdb/kith/engine/node/internal/value/list"
 	"github.com/kithdb/kith/engine/node/internal/value/zset"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // A Loan is a large collection as it was at one moment, which commands go on writing to.

@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 const (

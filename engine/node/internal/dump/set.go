@@ -1,10 +1,10 @@
 package dump
 
 import (
-	"github.com/kithdb/kith/codec/rdb"
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/set"
+	"github.com/kithdb/kith/internal/rdb"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 func writeSet(w output, v store.Value) {

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/value/stream"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // An ID is written either as two lengths or, raw, as two big-endian words.

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"encoding/binary"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/stream"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // An entry of a listpack ends with its own size, in groups of seven bits. For the sizes 2¹⁴-1, 2²¹-1

@@ -3,11 +3,11 @@ package dump
 import (
 	"math"
 
-	"github.com/kithdb/kith/codec/rdb"
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/number"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/zset"
+	"github.com/kithdb/kith/internal/rdb"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 func writeSortedSet(w output, v store.Value) {

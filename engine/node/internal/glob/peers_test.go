@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestMatchAgreesWithPeers(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
 	"github.com/kithdb/kith/engine/node/internal/metrics"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // get returns a page, after its status.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // patience is how long a request waits for the store before it reports that the node is busy.

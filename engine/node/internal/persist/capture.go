@@ -3,10 +3,10 @@ package persist
 import (
 	"encoding/binary"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // maxEncodedAtOnce is the size up to which a collection is encoded on the spot. That takes some

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"runtime"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // ErrDisputed fails one snapshot. The next is written in Valkey 9's version, and succeeds.

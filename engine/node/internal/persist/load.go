@@ -8,10 +8,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 const (

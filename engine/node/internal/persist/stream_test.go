@@ -15,7 +15,6 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/aclcmd"
 	"github.com/kithdb/kith/engine/node/internal/command/conncmd"
@@ -29,7 +28,8 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command/zsetcmd"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/settings"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/rdb"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // serve is like commandtest.Start, for tests that drive the Keeper themselves.

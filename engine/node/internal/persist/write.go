@@ -10,13 +10,13 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/kithdb/kith/codec/rdb"
+	"github.com/kithdb/kith/engine/internal/courtesy"
 	"github.com/kithdb/kith/engine/internal/version"
 	"github.com/kithdb/kith/engine/node/internal/command"
-	"github.com/kithdb/kith/engine/node/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/function"
 	"github.com/kithdb/kith/engine/node/internal/settings"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // ErrLoading is returned for a snapshot of a store that is being filled, and so is incomplete.

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/differ/contents"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/contents"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 type node struct {

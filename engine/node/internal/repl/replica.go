@@ -8,12 +8,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine"
 	"github.com/kithdb/kith/engine/internal/privileged"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // A replicaState has the name that INFO gives it.

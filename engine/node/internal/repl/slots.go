@@ -7,10 +7,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // A Redis replica takes CLUSTER SETSLOT in the stream for a critical error, and all replicas read

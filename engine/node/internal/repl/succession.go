@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // This file holds what a cluster's failovers need to know of replication.

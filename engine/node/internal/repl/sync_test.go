@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func TestReplicaTakesASnapshotAndThenTheStream(t *testing.T) {

@@ -12,10 +12,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/persist"
 	"github.com/kithdb/kith/engine/node/internal/settings"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // A transferFormat is what replicas must have in common to share a snapshot.

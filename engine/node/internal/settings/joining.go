@@ -13,8 +13,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/internal/membership"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // Joining is the part of [Values] that says which nodes a cluster node joins, and how it finds them.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A file written for any peer must not fail on a name, nor on a value that the peer has by default.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kithdb/kith/cluster"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // BusPort returns the port of the cluster bus, and in words where it comes from.

@@ -19,7 +19,7 @@ import (
 
 	"github.com/youmark/pkcs8"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func must[T any](value T, err error) T {

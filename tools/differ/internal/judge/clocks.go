@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/tools/differ/internal/wire"
+	"github.com/kithdb/kith/internal/wire"
 )
 
 var fieldName = regexp.MustCompile(`^[a-z][a-z-]+$`)

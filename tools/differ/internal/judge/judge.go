@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/codec/resp"
-	"github.com/kithdb/kith/tools/differ/contents"
+	"github.com/kithdb/kith/internal/contents"
 	"github.com/kithdb/kith/tools/differ/internal/player"
 	"github.com/kithdb/kith/tools/differ/internal/workload"
 )

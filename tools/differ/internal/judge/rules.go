@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/internal/wire"
 	"github.com/kithdb/kith/tools/differ/internal/player"
-	"github.com/kithdb/kith/tools/differ/internal/wire"
 )
 
 // A hearing decides about one exchange whose replies are not the same bytes.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // tools/differ compares rules and their verdicts with Redis. These tests are for what it cannot do.

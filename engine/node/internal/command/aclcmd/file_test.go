@@ -10,7 +10,7 @@ import (
 
 	"github.com/kithdb/kith/engine/node"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const users = "user default on nopass ~* &* +@all\nuser app on >pw %R~café:* &news +@read (+set ~own:*)\n"

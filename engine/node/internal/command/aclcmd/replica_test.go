@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // The replica's own default user may do next to nothing, which must not hold back its primary's writes.

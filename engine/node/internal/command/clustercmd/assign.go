@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 const errBadSlot command.Error = "ERR Invalid or out of range slot"

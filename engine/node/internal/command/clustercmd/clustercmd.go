@@ -6,10 +6,10 @@ import (
 	"errors"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/internal/membership"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // Commands is the family.

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // failover answers once the failover has begun, and for TAKEOVER once it is done.

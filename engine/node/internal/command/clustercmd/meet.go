@@ -6,9 +6,9 @@ import (
 	"math"
 	"net/netip"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // meet answers as soon as the handshake has started. OK says nothing about how it will end.

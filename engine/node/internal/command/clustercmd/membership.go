@@ -3,9 +3,9 @@ package clustercmd
 import (
 	"time"
 
-	"github.com/kithdb/kith/cluster"
-	"github.com/kithdb/kith/codec/bus"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/bus"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // nodeArgument returns the id that the command names. A malformed one is zero, which no node has.

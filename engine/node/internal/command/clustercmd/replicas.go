@@ -4,9 +4,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // replicate changes only the node's place in the cluster. Package repl follows from the view.

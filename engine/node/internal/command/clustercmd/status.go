@@ -3,8 +3,8 @@ package clustercmd
 import (
 	"time"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/node/internal/command"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 func myID(c *command.Call) error {

@@ -14,7 +14,7 @@ import (
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/command/catalog"
 	"github.com/kithdb/kith/engine/node/internal/settings"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // A Server is a standalone node, and a first connection to it.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // Each line is a CONFIG command, with "|" between its arguments.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/kithdb/kith/engine/node"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func must(t *testing.T, err error) {

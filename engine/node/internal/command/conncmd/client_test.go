@@ -11,7 +11,7 @@ import (
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
 	"github.com/kithdb/kith/engine/node/internal/settings"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func idOf(conn *testbed.Conn) string { return strconv.FormatInt(conn.Do("CLIENT", "ID").Int, 10) }

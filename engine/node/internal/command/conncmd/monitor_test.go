@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 var monitorLine = regexp.MustCompile(`^\d+\.\d{6} (\[\d+ )(?:127\.0\.0\.1:\d+|(lua))(\] .*)$`)

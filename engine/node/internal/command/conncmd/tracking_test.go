@@ -9,7 +9,7 @@ import (
 
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func track(s *commandtest.Server, options ...string) *testbed.Conn {

@@ -4,12 +4,12 @@ package dumpcmd
 import (
 	"math"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/dump"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // Commands is the family.

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/codec/rdb"
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/rdb"
+	"github.com/kithdb/kith/internal/rdb/listpack"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // sealed gives a type and a value the footer that makes them a payload.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // smallLimits make short inputs reach the large encodings too.

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/rdb"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 func library(name string) string {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 const doubler = "#!lua name=doubler\nredis.register_function{function_name = 'double', flags = {'no-writes'}, " +

@@ -3,9 +3,9 @@ package functioncmd
 import (
 	"errors"
 
-	"github.com/kithdb/kith/codec/rdb"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/function"
+	"github.com/kithdb/kith/internal/rdb"
 )
 
 // dump writes the version that every peer reads, or the cli could not add an older node to the cluster.

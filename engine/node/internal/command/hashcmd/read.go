@@ -3,10 +3,10 @@ package hashcmd
 import (
 	"math"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/value/hash"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 func hget(c *command.Call) error {

@@ -3,11 +3,11 @@ package hashcmd
 import (
 	"strconv"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/number"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/value/hash"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 func hset(c *command.Call) error {

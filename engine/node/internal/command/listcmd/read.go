@@ -3,11 +3,11 @@ package listcmd
 import (
 	"math"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/list"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 func read(c *command.Call) (list.List, error) {

@@ -4,10 +4,10 @@ package pubsubcmd
 import (
 	"slices"
 
-	"github.com/kithdb/kith/cluster"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/glob"
 	"github.com/kithdb/kith/engine/node/internal/pubsub"
+	"github.com/kithdb/kith/internal/cluster"
 )
 
 // Commands is the family.

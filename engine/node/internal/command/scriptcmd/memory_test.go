@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // The node has a process of its own, because the limit goes by the whole heap.

@@ -9,7 +9,7 @@ import (
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
 	"github.com/kithdb/kith/engine/node/internal/script/lua51"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // show makes visible what a reply would hide: fractions, nils, and the types of values.

@@ -3,11 +3,11 @@ package setcmd
 import (
 	"bytes"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 	"github.com/kithdb/kith/engine/node/internal/value/set"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 func sadd(c *command.Call) error {

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // localFields are those of XINFO STREAM FULL in which a replica differs from its primary.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/kithdb/kith/engine/node/internal/command/commandtest"
-	"github.com/kithdb/kith/tools/testbed"
+	"github.com/kithdb/kith/internal/testbed"
 )
 
 // withEntries serves the stream "s", whose entries are 1-0 to n-0, two to a node.

@@ -12,8 +12,8 @@
 package hash
 
 import (
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // Deadlines are in Unix milliseconds, but for these two.

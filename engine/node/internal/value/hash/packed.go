@@ -3,8 +3,8 @@ package hash
 import (
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // The elements that a field takes in a listpack.

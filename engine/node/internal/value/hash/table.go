@@ -3,9 +3,9 @@ package hash
 import (
 	"encoding/binary"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/dict"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 const (

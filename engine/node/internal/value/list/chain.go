@@ -3,8 +3,8 @@ package list
 import (
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // A chain is a large list: a ring of pieces, none of them empty.

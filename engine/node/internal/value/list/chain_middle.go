@@ -3,7 +3,7 @@ package list
 import (
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // This file edits a chain between its ends. It splits and merges pieces where Redis does, because

@@ -1,6 +1,6 @@
 package list
 
-import "github.com/kithdb/kith/codec/rdb/listpack"
+import "github.com/kithdb/kith/internal/rdb/listpack"
 
 // Push adds texts at an end, one after the other.
 func (l *List) Push(end End, texts ...[]byte) {

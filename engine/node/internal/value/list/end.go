@@ -1,6 +1,6 @@
 package list
 
-import "github.com/kithdb/kith/codec/rdb/listpack"
+import "github.com/kithdb/kith/internal/rdb/listpack"
 
 // An End is one end of a list, or the side of an element that faces it.
 type End uint8

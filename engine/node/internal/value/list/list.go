@@ -9,8 +9,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // MaxElementBytes is the longest element that a listpack can hold. Callers must refuse longer ones.

@@ -3,8 +3,8 @@ package list
 import (
 	"sync"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // maxLentBytes bounds a piece that a loan may have to copy. The default fill stays well within it.

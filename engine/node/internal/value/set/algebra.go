@@ -5,8 +5,8 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/value/dict"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // An Operation combines one or more sets. It may rearrange the slice that it is given.

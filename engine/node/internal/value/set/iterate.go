@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // All is an iterator over the members. As with the others here, the set must not be written meanwhile.

@@ -6,9 +6,9 @@
 package set
 
 import (
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/dict"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // maxPackedBytes bounds a packed set whatever the limits say, well short of what its header can count.

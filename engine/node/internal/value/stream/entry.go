@@ -3,7 +3,7 @@ package stream
 import (
 	"iter"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // An Entry is a view of one entry, valid until the stream changes.

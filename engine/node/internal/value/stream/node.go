@@ -1,7 +1,7 @@
 package stream
 
 import (
-	"github.com/kithdb/kith/codec/rdb/listpack"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // A node is a run of entries in one listpack, laid out as in an RDB file:

@@ -6,7 +6,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // Nodes yields each node's base ID and listpack, as an RDB file stores them. They are read-only.

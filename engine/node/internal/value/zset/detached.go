@@ -1,8 +1,8 @@
 package zset
 
 import (
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // View returns a sorted set that belongs to no key, for reading.

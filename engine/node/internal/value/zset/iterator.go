@@ -1,6 +1,6 @@
 package zset
 
-import "github.com/kithdb/kith/codec/rdb/listpack"
+import "github.com/kithdb/kith/internal/rdb/listpack"
 
 // An Iterator visits the elements of a span. It decodes a member or a score only when asked, and
 // is valid until its set is next changed.

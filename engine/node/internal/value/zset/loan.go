@@ -5,14 +5,18 @@ import (
 	"math"
 	"sync"
 	"sync/atomic"
+	"time"
 
-	"github.com/kithdb/kith/engine/node/internal/courtesy"
+	"github.com/kithdb/kith/engine/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/store"
 	"github.com/kithdb/kith/engine/node/internal/value/dict"
 )
 
 // A step of a loan's walk, which keeps writers out, ends at either of these.
 const stepElements, stepBytes = 128, 32 << 10
+
+// writerWakeTime is long enough for another thread to wake and do a little.
+const writerWakeTime = 100 * time.Microsecond
 
 // A Loan is a [dict.Loan] that walks in descending order, which any reader of a file builds a sorted
 // set from several times faster than from the order of hashes.
@@ -100,7 +104,7 @@ func (loan *Loan) Rest(yield func(member, score []byte) bool) {
 		}
 		// The walk would win the lock back before the writer had woken, once for each write of a pipeline.
 		if loan.wanted.Swap(false) {
-			courtesy.StepAside()
+			courtesy.Nap(writerWakeTime)
 		}
 	}
 }

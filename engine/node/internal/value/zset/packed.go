@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"math"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/codec/resp"
 	"github.com/kithdb/kith/engine/node/internal/number"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // A packed sorted set is a listpack of member, score, member, score, in ascending order.

@@ -10,8 +10,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 // maxPackedBytes equals Redis's bound on a listpack. A set that would pass it becomes large,

@@ -11,8 +11,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/kithdb/kith/codec/rdb/listpack"
 	"github.com/kithdb/kith/engine/node/internal/store"
+	"github.com/kithdb/kith/internal/rdb/listpack"
 )
 
 var defaults = Limits{Entries: 128, MemberBytes: 64}
