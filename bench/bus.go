@@ -16,7 +16,7 @@ import (
 const minNodeTimeout = time.Second
 
 // runBus measures clusters at rest, and then how soon the larger takes in one more node. Every node
-// owns slots, which is Kith's worst case: such nodes ping each other twice as often as others do.
+// owns slots, which is Kith's worst case: such nodes hear from each other twice as often as others do.
 func runBus(ctx context.Context, t *trial) error {
 	if err := compareBuses(ctx, t, 30, false); err != nil {
 		return err
@@ -52,14 +52,13 @@ func compareBuses(ctx context.Context, t *trial, nodes int, grow bool) (err erro
 		fmt.Fprintf(t.progress, "%s: %d nodes of %s are meshed after %.0f s\n", t.scenario.name, len(c.nodes), product, time.Since(start).Seconds())
 	}
 
-	// Within this period every node of either product pings every other, so one holds all that an idle
-	// cluster does. The first is left out, for what forming has left to do.
-	period := timeout / 2
-	if err := rest(ctx, period); err != nil {
+	// Within a node timeout every node of either product pings every other, so one holds all that an idle
+	// cluster does. Some time is left first for what forming still has to do.
+	if err := rest(ctx, timeout/2); err != nil {
 		return err
 	}
 	err = t.takeTurns(ctx, idle, func(product testbed.Product, _ int) ([]sample, error) {
-		return crowds[product].idle(ctx, idle, period)
+		return crowds[product].idle(ctx, idle, timeout)
 	})
 	if err != nil || !grow {
 		return err

@@ -18,8 +18,12 @@ import (
 func listenForClients(live *settings.Live, plain net.Listener, log *slog.Logger) (all []net.Listener, err error) {
 	v := live.Load()
 	if v.Port != 0 {
-		if all, err = listenUnless(plain, live, v.Port, log); err != nil {
+		listeners, err := listenUnless(plain, live, v.Port, log)
+		if err != nil {
 			return nil, fmt.Errorf("cannot open client port %d: %w; free it or set port", v.Port, err)
+		}
+		for _, listener := range listeners {
+			all = append(all, keepAliveListener{listener, live})
 		}
 	}
 	if v.TLSPort != 0 {
@@ -29,7 +33,7 @@ func listenForClients(live *settings.Live, plain net.Listener, log *slog.Logger)
 			return nil, fmt.Errorf("cannot open TLS port %d: %w; free it or set tls-port", v.TLSPort, err)
 		}
 		for _, listener := range listeners {
-			all = append(all, engine.TLSListener(listener, clientsTLS(live)))
+			all = append(all, engine.TLSListener(keepAliveListener{listener, live}, clientsTLS(live)))
 		}
 	}
 	if v.UnixSocket != "" {
@@ -46,7 +50,7 @@ func listenForClients(live *settings.Live, plain net.Listener, log *slog.Logger)
 // listenUnless is listen, unless the caller has opened the port already.
 func listenUnless(given net.Listener, live *settings.Live, port int, log *slog.Logger) ([]net.Listener, error) {
 	if given != nil {
-		return []net.Listener{keepAliveListener{given, live}}, nil
+		return []net.Listener{given}, nil
 	}
 	return listen(live, port, log)
 }
@@ -58,7 +62,7 @@ func listen(live *settings.Live, port int, log *slog.Logger) ([]net.Listener, er
 		listener, err := listenOn(address.Host, port)
 		switch {
 		case err == nil:
-			listeners = append(listeners, keepAliveListener{listener, live})
+			listeners = append(listeners, listener)
 		case address.Optional && isAbsent(err):
 			log.Info("skipping an optional bind address that this machine lacks", "address", address.Host)
 		default:
@@ -99,7 +103,7 @@ func closeAll(listeners []net.Listener) {
 	}
 }
 
-// A keepAliveListener gives each connection the tcp-keepalive that is set when it arrives.
+// A keepAliveListener gives each client the tcp-keepalive that is set when it arrives. The bus has heartbeats instead.
 type keepAliveListener struct {
 	net.Listener
 	settings *settings.Live

@@ -97,7 +97,7 @@ func (h *Header) decode(b []byte) {
 	}
 	if string(b[atKithMarker:atKithVersion]) == kithMarker && b[atKithVersion] != 0 {
 		h.KithVersion, h.Signals = b[atKithVersion], Signals(be.Uint16(b[atSignals:]))
-		h.ClusterTag = be.Uint64(b[atClusterTag:])
+		h.Roster, h.ClusterTag = be.Uint64(b[atRoster:]), be.Uint64(b[atClusterTag:])
 	}
 }
 

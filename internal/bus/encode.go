@@ -84,6 +84,7 @@ func (h *Header) encode(b []byte) {
 		copy(b[atKithMarker:], kithMarker)
 		b[atKithVersion] = h.KithVersion
 		be.PutUint16(b[atSignals:], uint16(h.Signals))
+		be.PutUint64(b[atRoster:], h.Roster)
 		be.PutUint64(b[atClusterTag:], h.ClusterTag)
 	}
 }

@@ -56,6 +56,8 @@ type Header struct {
 	Signals Signals
 	// ClusterTag does too. It is a hash of the name of the sender's cluster, or zero if that has none.
 	ClusterTag uint64
+	// Roster does too. It is a digest of the ids of the sender and all its members.
+	Roster uint64
 }
 
 // Gossip is what a heartbeat's sender says about a third node.

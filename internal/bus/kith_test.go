@@ -27,7 +27,7 @@ func TestLightFramesHaveTheSpecifiedBytes(t *testing.T) {
 
 func TestAHeartbeatHasTheSpecifiedBytes(t *testing.T) {
 	f := Frame{
-		Type: Pong, Header: Header{KithVersion: 1, Signals: HeldUp | Ordered | Replaceable, ClusterTag: 0x0102030405060708},
+		Type: Pong, Header: Header{KithVersion: 1, Signals: HeldUp | Ordered | Replaceable, Roster: 0x1112131415161718, ClusterTag: 0x0102030405060708},
 		Extensions: []Extension{
 			TextExtension(ExtClusterName, "a"),
 			RulingExtension(Ruling{ID: letterID("a"), Stamp: 8, Forgotten: true}),
@@ -35,7 +35,7 @@ func TestAHeartbeatHasTheSpecifiedBytes(t *testing.T) {
 		},
 	}
 	b := f.Append(nil)
-	equal(t, "reserved bytes", hex.EncodeToString(b[2216:2246]), "4b697468"+"01"+"0c10"+strings.Repeat("00", 15)+"0102030405060708")
+	equal(t, "reserved bytes", hex.EncodeToString(b[2216:2246]), "4b697468"+"01"+"0c10"+strings.Repeat("00", 7)+"1112131415161718"+"0102030405060708")
 	equal(t, "name", hex.EncodeToString(b[2256:2272]), "000000104b000000"+"6100000000000000")
 	equal(t, "ruling", hex.EncodeToString(b[2272:2328]), "000000384b100000"+strings.Repeat("61", idBytes)+"0000000000000011")
 	equal(t, "digest", hex.EncodeToString(b[2328:]), "000000104b110000"+"0000000000000009")

@@ -29,6 +29,7 @@ const (
 	atKithMarker     = 2216
 	atKithVersion    = atKithMarker + len(kithMarker)
 	atSignals        = atKithVersion + 1
+	atRoster         = 2230
 	atClusterTag     = 2238
 	atSecondaryPort  = 2246
 	atBusPort        = 2248

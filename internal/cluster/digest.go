@@ -12,8 +12,9 @@ import (
 // A digest covers only what the frames that it calls for can put right. Anything else, such as a
 // dead node that newer ones were never told of, would keep two nodes talking for ever.
 
-// digests holds the work that two pulses can share.
+// digests holds the work that two frames can share.
 type digests struct {
+	others uint64 // The sum of the hashes of the other members' ids.
 	view   uint64
 	viewAt time.Time
 	text   []byte // Scratch.
@@ -41,6 +42,11 @@ func (s *State) digestOfNode(p *peer) uint64 {
 	return xxhash.Sum64(b)
 }
 
+func (p *peer) hash() uint64 { return xxhash.Sum64(p.ID[:]) }
+
+// roster covers who the members are. A node with the same one needs no introductions.
+func (s *State) roster() uint64 { return s.digests.others + s.myself.hash() }
+
 // digestOfView covers the members that we reach, and the rulings on forgotten nodes. It takes a
 // look at every member, so a burst of pulses shares one.
 func (s *State) digestOfView() uint64 {
@@ -49,7 +55,7 @@ func (s *State) digestOfView() uint64 {
 		d.view, d.viewAt = 0, s.now
 		for p := range s.everyone {
 			if p.isMember() && s.isLive(p) {
-				d.view += xxhash.Sum64(p.ID[:])
+				d.view += p.hash()
 			}
 		}
 	}

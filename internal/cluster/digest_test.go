@@ -25,6 +25,8 @@ vars currentEpoch 7 lastVoteEpoch 0`))
 			"\x08\x00"+"\x02"+zeros(7)+"\x02"+zeros(7)))
 	equal(t, "replica", h.digestOfNode(me), xxhash.Sum64String("\x00\x02"+zeros(4+5)+string(primary.ID[:])))
 
+	equal(t, "roster", h.roster(), xxhash.Sum64(me.ID[:])+xxhash.Sum64(primary.ID[:]))
+
 	h.Connected(h.clock, primary.out.id)
 	gone := id("e")
 	h.register.enter(bus.Ruling{ID: gone, Stamp: 8, Forgotten: true}, h.clock)

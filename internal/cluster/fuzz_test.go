@@ -117,7 +117,7 @@ func (h *harness) checkRestart() {
 // remembered describes what must survive a restart.
 func remembered(s *State) string {
 	var text strings.Builder
-	fmt.Fprintln(&text, s.currentEpoch, s.lastVoteEpoch, s.register.digest, s.migrations.open)
+	fmt.Fprintln(&text, s.currentEpoch, s.lastVoteEpoch, s.register.digest, s.roster(), s.migrations.open)
 	for p := range s.everyone {
 		if !p.isMember() {
 			continue

@@ -176,6 +176,7 @@ func (s *State) admit(p, introducer *peer) {
 	s.admissions++
 	p.joinBy, p.admission, p.admittedAt = time.Time{}, s.admissions, s.now
 	s.peers = append(without(s.peers, p), p)
+	s.digests.others += p.hash()
 	s.seeding.hadMembers = true
 	s.succeed(p, Joined, p.ID)
 	s.withdrawInvitations(p)

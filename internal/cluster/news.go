@@ -67,10 +67,16 @@ func (s *State) spreadNews() {
 }
 
 func (s *State) introduce() {
-	batches := s.batches()
+	batches, roster := s.batches(), s.roster()
 	for _, p := range s.peers {
-		if p.isMember() && len(p.in) > 0 {
-			s.introduceTo(p, p.bestLink(), batches)
+		if !p.isMember() || len(p.in) == 0 {
+			continue
+		}
+		// News outruns dialling, so most new callers know everyone already. An older roster may be out of date.
+		if l := p.bestLink(); p.roster == roster && s.now.Sub(l.created) < settleTime {
+			s.introduceTo(p, l, nil)
+		} else {
+			s.introduceTo(p, l, batches)
 		}
 	}
 }

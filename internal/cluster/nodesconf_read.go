@@ -113,6 +113,7 @@ func (s *State) loadNode(fields []string) error {
 	} else {
 		s.admissions++
 		p.admission, s.peers = s.admissions, append(s.peers, p)
+		s.digests.others += p.hash()
 	}
 	for _, field := range fields[columns:] {
 		if err := s.loadSlots(p, field); err != nil {

@@ -25,6 +25,7 @@ type peer struct {
 	handshake
 	whereabouts
 	clusterTag uint64
+	roster     uint64 // As of its last full heartbeat.
 	briefing   briefing
 	admission  uint64    // Its place in the order of admission, from 1.
 	admittedAt time.Time // Zero if it came from nodes.conf.
@@ -119,6 +120,7 @@ func (s *State) remove(p *peer) {
 		s.touched()
 		return
 	}
+	s.digests.others -= p.hash()
 	s.freeSlots(p)
 	s.abandonMigrations(p)
 	s.changed()

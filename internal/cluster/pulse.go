@@ -75,6 +75,9 @@ func (s *State) takePulse(l *link, f *bus.Frame) {
 	case f.Pulse.Ask, f.Type == bus.Ping && f.Pulse.View != s.digestOfView() && s.news.repairs < maxRepairsPerBeat:
 		s.news.repairs++
 		s.sendGossip(l)
+		if !f.Pulse.Ask && s.leavesPingsTo(p) && p.isConnected() {
+			s.pingBriefly(p, false) // It may be our view that lacks something.
+		}
 	case f.Type == bus.Ping && !ask:
 		s.sendBrief(l, bus.Pong, false)
 	}

@@ -180,7 +180,7 @@ func (s *State) believe(sender *peer, l *link, f *bus.Frame) {
 	switch f.Type {
 	case bus.Ping, bus.Pong, bus.Meet:
 		sender.dialect = dialectOf(f) // The latest decides: a node can restart as another server.
-		sender.clusterTag = h.ClusterTag
+		sender.clusterTag, sender.roster = h.ClusterTag, h.Roster
 		if !s.takeRulings(sender, l, f) {
 			return
 		}

@@ -68,7 +68,7 @@ func (s *State) takeRulings(sender *peer, l *link, f *bus.Frame) bool {
 			return false
 		}
 	}
-	if b := &sender.briefing; compare && digest != s.register.digest && s.now.Sub(b.owedAt) >= s.cfg.NodeTimeout/beatsPerTimeout {
+	if b := &sender.briefing; compare && digest != s.register.digest && s.now.Sub(b.owedAt) >= s.beat() {
 		b.owed, b.owedAt = true, s.now
 		if f.Type == bus.Pong { // Any other is about to be answered.
 			s.sendHeartbeat(l, bus.Pong, sender.dialect, nil)

@@ -30,6 +30,7 @@ func (s *State) newFrame(t bus.Type) *bus.Frame {
 		Offset:        s.offset(),
 		Signals:       me.signals,
 		ClusterTag:    s.clusterTag,
+		Roster:        s.roster(),
 	}}
 	if primary := s.member(me.Primary); primary != nil {
 		s.copyClaimed(&s.outboundSlots, primary)

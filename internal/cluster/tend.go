@@ -52,9 +52,10 @@ func (s *State) tend() {
 // nextBeat goes by the wall clock, so that nodes whose clocks agree beat together. A node then wakes
 // for a burst of pings and not for each, and waking is most of what a pulse costs.
 func (s *State) nextBeat() time.Time {
-	beat := max(s.cfg.NodeTimeout/beatsPerTimeout, 1)
-	return s.now.Add(beat - s.now.Sub(s.now.Truncate(beat)))
+	return s.now.Add(s.beat() - s.now.Sub(s.now.Truncate(s.beat())))
 }
+
+func (s *State) beat() time.Duration { return max(s.cfg.NodeTimeout/beatsPerTimeout, 1) }
 
 // suspicionTime is a node timeout after p's last frame, provided that p has had half of one to
 // answer our ping. Silence alone may be our own doing.
@@ -66,16 +67,29 @@ func (s *State) suspicionTime(p *peer) time.Time {
 	return later(p.heardAt.Add(timeout), p.pingSent.Add(timeout/2))
 }
 
-// needsPing reports whether to ping p at this beat. Voters, whose silence starts a failover, ping
+// needsPing reports whether to ping p at this beat. Voters, whose silence starts a failover, hear from
 // each other at every beat, and the rest at every other one.
 func (s *State) needsPing(p *peer) bool {
-	beat := s.cfg.NodeTimeout / beatsPerTimeout
-	return p.isVoter() && s.myself.isVoter() || s.now.Sub(p.pongAt) >= beat+beat/2
+	beat, sincePong := s.beat(), s.now.Sub(p.pongAt)
+	switch {
+	case !p.isVoter() || !s.myself.isVoter():
+		return sincePong >= 2*beat-beat/2
+	case !s.leavesPingsTo(p):
+		return true
+	}
+	// We still try our own link once in a node timeout, and when p is so silent that waiting for the
+	// next beat would put off its suspicionTime.
+	return sincePong >= s.cfg.NodeTimeout-beat/2 || s.beatAt.Sub(p.heardAt) > s.cfg.NodeTimeout/2
 }
 
-// stallTime is when a driver that has not called counts as frozen. It is at most three beats after
-// the last call, and so before any voter can have missed this node for four.
-func (s *State) stallTime() time.Time { return s.wakeAt.Add(s.cfg.NodeTimeout / 2) }
+// leavesPingsTo reports whether we count on p to ping us at every beat. One exchange serves both ends.
+func (s *State) leavesPingsTo(p *peer) bool {
+	return p.dialect.kith && p.isVoter() && s.myself.isVoter() && p.ID.Compare(s.myself.ID) < 0
+}
+
+// stallTime is when a driver that has not called counts as frozen. Every voter has heard from this
+// node since two beats before wakeAt, so this is half a beat before any can have missed it for four.
+func (s *State) stallTime() time.Time { return s.wakeAt.Add(s.beat() + s.beat()/2) }
 
 func (s *State) viewExpiry() time.Time {
 	if s.wakeAt.IsZero() || !s.hasShardmate() {

@@ -20,7 +20,7 @@ func (m *Member) flush() {
 }
 
 // flushAfterRound is flush for events that come in bursts, which then share one view and one write
-// to each link. Alone, an event pays two more system calls for that.
+// to each link.
 func (m *Member) flushAfterRound() { m.loop.Load().AfterRound(&m.flushing) }
 
 func (m *Member) refreshProgress() {

@@ -18,9 +18,6 @@ import (
 // a link, and it carries only heartbeats, so it gets much less room than one that we dialled.
 const maxReplyBacklogBytes = 256 << 10
 
-// maxPulsesBytes tells a few pulses, which seldom bring news, from a full heartbeat.
-const maxPulsesBytes = 256
-
 var errBacklog = errors.New("the peer does not read what it is sent")
 
 // A busLink is one connection on the cluster bus. It belongs to the bus loop.
@@ -91,11 +88,7 @@ func (l *busLink) OnOpen(c *reactor.Conn) {
 
 func (l *busLink) OnInput(data []byte) (consumed int) {
 	m, now := l.member, time.Now()
-	if len(data) > maxPulsesBytes {
-		m.flushAfterRound()
-	} else {
-		defer m.flush()
-	}
+	m.flushAfterRound()
 	m.refreshProgress()
 	for {
 		rest := data[consumed:]

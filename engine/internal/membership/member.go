@@ -159,6 +159,7 @@ func (m *Member) Start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger)
 	m.watchdog = newWatchdog(m, loop, r.Loops())
 	ready := make(chan struct{})
 	loop.Post(func() {
+		loop.AllowParking()
 		m.loop.Store(loop)
 		close(ready)
 		m.carryOut()

@@ -27,8 +27,11 @@ type events struct {
 func (*events) OnOpen(socket gnet.Conn) ([]byte, gnet.Action) {
 	switch owner := socket.Context().(type) {
 	case *Conn:
+		owner.loop.berth.enrolling.Add(-1)
 		owner.open(socket)
+		owner.loop.parkAfterRound()
 	case *resumed:
+		owner.loop.berth.enrolling.Add(-1)
 		return nil, owner.open(socket)
 	case *Loop:
 		owner.gnetLoop = socket.EventLoop()
@@ -44,8 +47,10 @@ func (*events) OnTraffic(socket gnet.Conn) gnet.Action {
 		owner.loop.pacer.beforeRead(owner)
 		owner.receive(data)
 		owner.loop.pacer.afterRead(owner)
+		owner.loop.parkAfterRound()
 	case *Loop:
 		owner.runMailbox()
+		owner.parkAfterRound()
 	}
 	return gnet.None
 }

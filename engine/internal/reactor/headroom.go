@@ -23,8 +23,8 @@ var errNoHeadroom = errors.New("too few file descriptors are left; raise the lim
 // isFree counts from the top, where the free descriptors gather, so it seldom needs a second poll.
 func (h Headroom) isFree() bool {
 	var batch [2 * ClientHeadroom]unix.PollFd
-	for end, free := descriptorLimit(), Headroom(0); free < h; {
-		probes := batch[:min(len(batch), end)]
+	for end, free, size := descriptorLimit(), Headroom(0), int(h); free < h; size = len(batch) {
+		probes := batch[:min(size, end)]
 		if len(probes) == 0 {
 			return false
 		}

@@ -35,6 +35,7 @@ type Loop struct {
 	chores       []*Chore
 	pacer        pacer
 	outbox       outbox
+	berth        berth
 	// Pools size themselves to what they see, so each purpose has its own.
 	tails  tailPools
 	chunks bytebufferpool.Pool
@@ -118,6 +119,7 @@ func (l *Loop) adopt(socket net.Conn, conn *Conn) error {
 		return err
 	}
 	if !conn.opened {
+		l.berth.enrolling.Add(-1)
 		return errors.New("the poller refused the connection")
 	}
 	return nil
@@ -198,6 +200,7 @@ func (l *Loop) stop() {
 	})
 	l.post(func() {
 		l.clock.stop()
+		l.berth.close()
 		close(done)
 	})
 	l.mu.Unlock()

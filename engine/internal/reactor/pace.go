@@ -70,6 +70,9 @@ func (p *pacer) afterRead(c *Conn) {
 		c.loop.AfterRound(&p.nap)
 	}
 	if lasted := now.Sub(p.began); lasted > spellLength {
+		if lasted < 2*spellLength {
+			c.loop.noteBusy()
+		}
 		if p.crowd = 0; p.mayNap && p.spell.callsForNaps(lasted) {
 			p.crowd = p.spell.conns
 		}

@@ -83,7 +83,14 @@ func (r *resumed) open(socket gnet.Conn) gnet.Action {
 }
 
 // enroll hands socket to gnet, and waits until the loop has opened it. It closes socket.
-func (l *Loop) enroll(socket net.Conn, owner any) error {
+func (l *Loop) enroll(socket net.Conn, owner any) (err error) {
+	l.berth.enrolling.Add(1) // Until it opens, or fails to.
+	l.unpark()
+	defer func() {
+		if err != nil {
+			l.berth.enrolling.Add(-1)
+		}
+	}()
 	if p := ownedPool.Load(); p != nil {
 		p.hold()
 		defer p.release()

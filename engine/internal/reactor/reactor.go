@@ -33,6 +33,10 @@ type Reactor struct {
 	// Strangers choose how often these happen.
 	failedHandshakes, refusals sparseWarning
 
+	started time.Time
+	parker  atomic.Pointer[Loop] // The one that may park, if any,
+	calmAt  atomic.Int64         // and how long after the start it may do so again.
+
 	// gnet never answers an enrolment that races with its stop, so every goroutine that may enrol
 	// is counted, and Stop outwaits them.
 	mu         sync.Mutex
@@ -47,7 +51,7 @@ func Start(loops int, log *slog.Logger) (*Reactor, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot start the event loops: %w", err)
 	}
-	r := &Reactor{engine: engine, log: log}
+	r := &Reactor{engine: engine, log: log, started: time.Now()}
 	r.ctx, r.cancel = context.WithCancel(context.Background())
 	for range loops {
 		loop, err := newLoop(r)

@@ -32,5 +32,6 @@ func (r *choreRunner) Run(context.Context) error {
 	}
 	clear(l.chores)
 	l.chores = l.chores[:0]
+	l.park()
 	return nil
 }

@@ -21,7 +21,7 @@ const (
 	// Mesh lasts from the moment that all new nodes are told to meet the first, until each has
 	// both of its links with every other, and knows the owner of every slot.
 	Mesh Stage = "mesh"
-	// Idle is half a node timeout at rest, in which every node pings every other.
+	// Idle is a node timeout at rest, in which every node pings every other.
 	Idle Stage = "idle"
 	// Recovery lasts from the death of as many primaries as leave a bare majority, all at once, until
 	// every other node knows an elected successor for each, and serves.
@@ -79,10 +79,12 @@ func (s *Sim) meshStar(nodes, shards int) (Cost, error) {
 			return Cost{}, err
 		}
 	}
-	others := len(s.nodes) - 1
-	return s.until("a full mesh", func(n *node) bool {
-		return len(n.ends) == 2*others && len(n.state.Links()) == 2*others && n.state.Stats().SlotsAssigned == bus.Slots
-	})
+	return s.until("a full mesh", func(n *node) bool { return s.isMeshed(n) && n.state.Stats().SlotsAssigned == bus.Slots })
+}
+
+func (s *Sim) isMeshed(n *node) bool {
+	links := 2 * (len(s.nodes) - 1)
+	return len(n.ends) == links && len(n.state.Links()) == links
 }
 
 // rest makes each replica follow a primary of its own, and measures the cluster once that is old news.
@@ -94,7 +96,7 @@ func (s *Sim) rest(primaries, replicas []*node) (Cost, error) {
 			return Cost{}, err
 		}
 	}
-	const settleTime, period = 500 * time.Millisecond, largeNodeTimeout / 2
+	const settleTime, period = 500 * time.Millisecond, largeNodeTimeout
 	s.run(settleTime)
 	start := s.now
 	s.traffic = traffic{}

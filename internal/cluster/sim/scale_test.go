@@ -18,3 +18,19 @@ func TestABareMajorityReplacesTheOtherPrimariesInTurn(t *testing.T) {
 		}
 	})
 }
+
+func TestVotersShareOneExchangeABeat(t *testing.T) {
+	const nodes, voters = 30, 20
+	const voterPairs, otherPairs = voters * (voters - 1) / 2, nodes*(nodes-1)/2 - voters*(voters-1)/2
+	// In a node timeout one voter pings four times and the other once. Other pairs ping twice each.
+	const want = 2.0 * (5*voterPairs + 4*otherPairs) / nodes
+	forSeeds(t, 2, func(s *Sim) {
+		var idle Cost
+		if err := Scale(s.seed, nodes, func(stage Stage, cost Cost) bool { idle = cost; return stage != Idle }); err != nil {
+			t.Fatal(err)
+		}
+		if idle.Frames < 0.95*want || idle.Frames > 1.05*want {
+			t.Errorf("a node sent %.1f frames, want %.1f", idle.Frames, want)
+		}
+	})
+}
