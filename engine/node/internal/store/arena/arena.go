@@ -43,7 +43,8 @@ type Arena struct {
 	mu    sync.Mutex
 	paged []*chunk // The chunks that are cut into pages, oldest first.
 
-	faulting sync.WaitGroup
+	faulting  sync.WaitGroup
+	faultTurn sync.Mutex
 }
 
 type chunk struct {
