@@ -1,4 +1,5 @@
-// Package courtesy keeps busy goroutines from holding a core that a loop or a client wants.
+// Package courtesy says when a goroutine gives up its core, in steps finer than Go's own: long work
+// makes way for a loop or a client, and a loop does not make way for a wait of microseconds.
 package courtesy
 
 import (

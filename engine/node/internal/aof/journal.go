@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/kithdb/kith/engine/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/settings"
 )
@@ -25,7 +26,7 @@ type journal struct {
 	syncMu  sync.Mutex
 	writeMu sync.Mutex
 
-	mu sync.Mutex
+	mu courtesy.Mutex
 	// current is the part that the manifest lists, and next the one that a rewrite is preparing.
 	// Either may be nil. To change one takes writeMu too.
 	current, next *part

@@ -114,3 +114,22 @@ func TestKeysExpireWithoutBeingAskedFor(t *testing.T) {
 	s.AwaitInfo("expired_keys", "2001")
 	s.AwaitInfo("used_memory", "0")
 }
+
+func TestAnIdleJanitorDozesUntilTheNextCommand(t *testing.T) {
+	t.Parallel()
+	s := commandtest.Start(t)
+	testbed.Eventually(t, func() error {
+		if !s.Server.JanitorDozes() {
+			return errors.New("the janitor is awake")
+		}
+		return nil
+	})
+	// Only the janitor samples this rate.
+	testbed.Eventually(t, func() error {
+		fill(t, s, "key", 10)
+		if testbed.InfoFields(s.Do("INFO", "stats").Text)["instantaneous_ops_per_sec"] == "0" {
+			return errors.New("the commands go uncounted")
+		}
+		return nil
+	})
+}

@@ -3,10 +3,10 @@ package repl
 import (
 	"context"
 	"math"
-	"sync"
 	"sync/atomic"
 
 	"github.com/kithdb/kith/codec/resp"
+	"github.com/kithdb/kith/engine/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/command"
 )
 
@@ -24,7 +24,7 @@ type backlog struct {
 	active atomic.Bool  // The stream is being kept, and end counts every change.
 	end    atomic.Int64 // The offset after the last byte.
 
-	mu sync.Mutex
+	mu courtesy.Mutex
 	history
 	producing bool // The stream is this node's own, not relayed.
 	db        int  // Selected at the end of the stream, or noDB.

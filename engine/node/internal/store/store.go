@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 
 	"github.com/kithdb/kith/codec/commands"
+	"github.com/kithdb/kith/engine/internal/courtesy"
 	"github.com/kithdb/kith/engine/node/internal/store/arena"
 )
 
@@ -36,7 +37,7 @@ type Store struct {
 	seed maphash.Seed
 
 	databases []atomic.Pointer[database] // Each is nil until it is written to.
-	slotLocks [lockCount]sync.Mutex      // A slot's lock covers it in every database.
+	slotLocks [lockCount]courtesy.Mutex  // A slot's lock covers it in every database.
 	workers   []*Worker
 
 	// These two change only while the whole store is locked.
