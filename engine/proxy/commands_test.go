@@ -273,6 +273,13 @@ func TestReadsGoToReplicasIfAsked(t *testing.T) {
 	replica := addReplica(t, primary, primary)
 	direct := connect(t, primary.Addr())
 	direct.play("SET a 1 → +OK\nWAIT 1 0 → :1")
+	// The proxy may ask either node, and the primary lists a replica only once the bus has brought its offset.
+	testbed.Eventually(t, func() error {
+		if slots := direct.Do("CLUSTER", "SLOTS"); !strings.Contains(slots.String(), fmt.Sprintf(":%d ", replica.Port)) {
+			return fmt.Errorf("the primary lists %s", slots)
+		}
+		return nil
+	})
 	hits := func(node *testbed.Server) string {
 		return testbed.InfoFields(do(t, node, "INFO stats"))["keyspace_hits"]
 	}
