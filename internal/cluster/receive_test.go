@@ -213,3 +213,21 @@ func TestAnUnchangedHeartbeatDoesNotAllocate(t *testing.T) {
 	heartbeat()
 	equal(t, "allocations", testing.AllocsPerRun(50, heartbeat), 0)
 }
+
+func TestAHeartbeatDoesNotUndoTheTakingOfASlot(t *testing.T) {
+	h := member(t)
+	claim, slot := h.from("a", bus.Ping), new(bus.SlotSet)
+	claim.Header.ConfigEpoch = 9
+	slot.Add(0)
+	equal(t, "first owner", h.owners[0].ID, id("a"))
+
+	equal(t, "DELSLOTS", h.DeleteSlots(h.clock, slot), nil)
+	h.hear(claim)
+	equal(t, "ADDSLOTS", h.AddSlots(h.clock, slot), nil)
+	h.hear(claim)
+	equal(t, "owner before BUMPEPOCH", h.owners[0].ID, id("c"))
+
+	h.clock = h.clock.Add(seizureTime)
+	h.hear(claim)
+	equal(t, "owner if that never comes", h.owners[0].ID, id("a"))
+}

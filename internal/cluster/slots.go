@@ -89,6 +89,8 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 		case owner == claimant:
 			s.disowned.remove(slot)
 			held++
+		case s.seizure.holds(s.now, slot):
+			granted = false
 		case owner == nil || s.epochBehind(slot) < epoch || s.disowned.has(slot):
 			if owner == s.myself {
 				fromMe++

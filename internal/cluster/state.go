@@ -46,6 +46,7 @@ type State struct {
 	standing  standing
 	election  election
 	mandate   mandate
+	seizure   seizure
 	handover  handover
 	recovery  recovery
 	orphans   orphanWatch
