@@ -114,7 +114,7 @@ func (s *Server) Serve(ctx context.Context, listeners ...net.Listener) (err erro
 	}
 	s.loops.Store(&loops)
 	door := reactor.Door{
-		Admit:    func(socket net.Conn) { s.admit(r, socket) },
+		Admit:    s.admit,
 		Headroom: reactor.ClientHeadroom, OnRefusal: func() { s.rejected.Add(1) },
 		Farewell: tooManyClients + ": the server is out of file descriptors\r\n",
 	}
@@ -172,7 +172,7 @@ func (s *Server) membership() *membership.Member {
 func (s *Server) logger() *slog.Logger { return cmp.Or(s.Logger, slog.Default()) }
 
 // admit gives a new connection to the loop that has fewest.
-func (s *Server) admit(r *reactor.Reactor, socket net.Conn) {
+func (s *Server) admit(socket net.Conn) {
 	if s.clients.Add(1) > int64(s.limits.Load().MaxClients) {
 		s.clients.Add(-1)
 		s.rejected.Add(1)
@@ -187,16 +187,14 @@ func (s *Server) admit(r *reactor.Reactor, socket net.Conn) {
 			emptiest = l
 		}
 	}
-	adopt := func() {
-		if err := emptiest.Adopt(socket, (*connEvents)(&Conn{loop: emptiest})); err != nil {
-			emptiest.population.Add(-1)
-			s.clients.Add(-1)
-			s.rejected.Add(1)
-			s.logger().Warn("cannot serve a new connection", "err", err)
-		}
-	}
-	if emptiest.population.Add(1) <= maxOrderlyPopulation || !r.Go(adopt) {
-		adopt()
+	population := emptiest.population.Add(1)
+	if err := emptiest.Adopt(socket, (*connEvents)(&Conn{loop: emptiest})); err != nil {
+		emptiest.population.Add(-1)
+		s.clients.Add(-1)
+		s.rejected.Add(1)
+		s.logger().Warn("cannot serve a new connection", "err", err)
+	} else if population <= maxOrderlyPopulation {
+		emptiest.CatchUp()
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"syscall"
 
 	"github.com/kithdb/kith/engine/internal/conf"
-	"github.com/kithdb/kith/engine/internal/reactor"
 	"github.com/kithdb/kith/engine/node/internal/command"
 	"github.com/kithdb/kith/engine/node/internal/script/lua51"
 	"github.com/kithdb/kith/engine/node/internal/service"
@@ -17,13 +16,12 @@ import (
 const daemonPIDFile = "/var/run/redis.pid"
 
 // Run gives the whole process to a node, and returns when that has stopped. args are as in [Config].
-// Unlike [Start] it answers signals, tunes gnet, gopher-lua and GOMAXPROCS, and obeys supervised and daemonize.
+// Unlike [Start] it answers signals, tunes gopher-lua and GOMAXPROCS, and obeys supervised and daemonize.
 // For the last it starts the program again with the same command line, which must lead straight back to Run.
 func Run(args []string) error {
 	// As with Redis, neither a closed terminal nor a closed log pipe may cost the data.
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
 	lua51.ShortenArrays()
-	reactor.OwnPool()
 
 	parent := service.FindParent()
 	directives, err := readDirectives(parent, args)

@@ -24,17 +24,37 @@ var errBacklog = errors.New("the peer does not read what it is sent")
 type busLink struct {
 	member     *Member
 	id         cluster.LinkID
-	address    string             // Empty if the link was accepted.
-	conn       *reactor.Conn      // Nil until it is open.
-	cancelDial context.CancelFunc // Nil if the link was accepted.
-	closed     bool               // The state has forgotten it.
+	address    string        // Empty if the link was accepted.
+	conn       *reactor.Conn // Nil until it is open.
+	cancelDial func()        // Nil if the link was accepted.
+	closed     bool          // The state has forgotten it.
+}
+
+func (m *Member) listen(r *reactor.Reactor, listener net.Listener) {
+	loop := m.loop.Load()
+	door := reactor.Door{Headroom: reactor.PeerHeadroom, Admit: func(socket net.Conn) {
+		if err := loop.Adopt(socket, &busLink{member: m}); err != nil {
+			m.log.Warn("cannot serve a connection to the cluster bus", "err", err)
+		}
+	}}
+	switch tcp, isTCP := listener.(*net.TCPListener); {
+	case m.tlsConfig() != nil:
+		r.AcceptTLS(listener, m.tlsConfig, door)
+	case !isTCP || loop.Listen(tcp, func() reactor.Handler { return &busLink{member: m} }) != nil:
+		r.Accept(listener, door)
+	}
 }
 
 func (m *Member) dial(d cluster.Dial) {
-	ctx, cancel := context.WithCancel(context.Background())
-	l := &busLink{member: m, id: d.Link, address: d.Address, cancelDial: cancel}
+	l := &busLink{member: m, id: d.Link, address: d.Address}
 	m.links[l.id] = l
-	m.loop.Load().Dial(ctx, m.dialerFor(d.Address), m.tlsConfig(), d.Address, l)
+	if to, err := netip.ParseAddrPort(d.Address); err == nil && to.Addr().Zone() == "" && m.tlsConfig() == nil {
+		l.cancelDial = m.loop.Load().Connect(sourceFor(to.Addr().Unmap(), m.config.Listeners), to, l)
+	} else {
+		ctx, cancel := context.WithCancel(context.Background())
+		l.cancelDial = cancel
+		m.loop.Load().Dial(ctx, m.dialerFor(d.Address), m.tlsConfig(), d.Address, l)
+	}
 	if m.state.IsMeeting(l.id) {
 		l.explainSilence()
 	}

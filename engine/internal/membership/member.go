@@ -168,17 +168,8 @@ func (m *Member) Start(r *reactor.Reactor, loop *reactor.Loop, log *slog.Logger)
 	})
 	<-ready
 	close(m.started)
-	door := reactor.Door{Headroom: reactor.PeerHeadroom, Admit: func(socket net.Conn) {
-		if err := loop.Adopt(socket, &busLink{member: m}); err != nil {
-			log.Warn("cannot serve a connection to the cluster bus", "err", err)
-		}
-	}}
 	for _, listener := range m.config.Listeners {
-		if m.tlsConfig() != nil {
-			r.AcceptTLS(listener, m.tlsConfig, door)
-		} else {
-			r.Accept(listener, door)
-		}
+		m.listen(r, listener)
 	}
 }
 

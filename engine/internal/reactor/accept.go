@@ -34,45 +34,71 @@ func (r *Reactor) Accept(listener net.Listener, door Door) {
 }
 
 func (r *Reactor) accept(listener net.Listener, door Door) {
-	const shortestPause, longestPause = 5 * time.Millisecond, time.Second
-	var spare spareDescriptor
-	defer spare.release()
-	spare.hold()
-	for pause := shortestPause; ; {
-		socket, err := listener.Accept()
-		switch {
-		case err == nil:
-			pause = shortestPause
-			r.receive(socket, door)
-			spare.hold()
-			continue
+	keeper := doorkeeper{reactor: r, address: listener.Addr()}
+	keeper.spare.hold()
+	defer keeper.spare.release()
+	for {
+		switch socket, err := listener.Accept(); {
 		case errors.Is(err, net.ErrClosed):
 			return
-		case isOutOfDescriptors(err) && spare.release():
-			continue
+		case err != nil:
+			select {
+			case <-time.After(keeper.failed(err)):
+				continue
+			case <-r.ctx.Done():
+				_ = listener.Close()
+				return
+			}
+		case keeper.refuses(door.Headroom):
+			door.turnAway(socket)
+		default:
+			door.Admit(socket)
 		}
-		r.log.Warn("cannot accept a connection", "listener", listener.Addr(), "err", err, "retry_in", pause)
-		select {
-		case <-time.After(pause):
-			pause = min(2*pause, longestPause)
-		case <-r.ctx.Done():
-			_ = listener.Close()
-			return
-		}
+		keeper.accepted()
 	}
 }
 
-func (r *Reactor) receive(socket net.Conn, door Door) {
-	if door.Headroom.isFree() {
-		door.Admit(socket)
-		return
+func (d *Door) turnAway(socket net.Conn) {
+	if d.OnRefusal != nil {
+		d.OnRefusal()
 	}
-	r.log.Log(context.Background(), r.refusals.level(), "refused a connection", "listener", socket.LocalAddr(), "err", errNoHeadroom)
-	if door.OnRefusal != nil {
-		door.OnRefusal()
-	}
-	_, _ = io.WriteString(socket, door.Farewell) // A new socket has room.
+	_, _ = io.WriteString(socket, d.Farewell) // A new socket has room.
 	_ = socket.Close()
+}
+
+// A doorkeeper sees a listener through a shortage of descriptors.
+type doorkeeper struct {
+	reactor *Reactor
+	address net.Addr
+	spare   spareDescriptor
+	pause   time.Duration
+}
+
+// refuses reports whether the connection that has just been accepted must be closed.
+func (k *doorkeeper) refuses(headroom Headroom) bool {
+	if headroom.isFree() {
+		return false
+	}
+	r := k.reactor
+	r.log.Log(context.Background(), r.refusals.level(), "refused a connection", "listener", k.address, "err", errNoHeadroom)
+	return true
+}
+
+// accepted follows the admission or the refusal of a connection.
+func (k *doorkeeper) accepted() {
+	k.pause = 0
+	k.spare.hold()
+}
+
+// failed returns how long to wait before accepting again.
+func (k *doorkeeper) failed(err error) time.Duration {
+	const shortestPause, longestPause = 5 * time.Millisecond, time.Second
+	if isOutOfDescriptors(err) && k.spare.release() {
+		return 0
+	}
+	k.pause = min(max(2*k.pause, shortestPause), longestPause)
+	k.reactor.log.Warn("cannot accept a connection", "listener", k.address, "err", err, "retry_in", k.pause)
+	return k.pause
 }
 
 // A spareDescriptor is given up when the rest of the program has used up the headroom too. A newcomer

@@ -3,13 +3,10 @@ package reactor
 import (
 	"errors"
 	"io"
-	"net"
 	"net/netip"
 	"os"
-	"sync/atomic"
 	"time"
 
-	"github.com/panjf2000/gnet/v2"
 	"golang.org/x/sys/unix"
 )
 
@@ -33,7 +30,7 @@ type connState uint8
 const (
 	stateOpen    connState = iota
 	stateClosing           // Input is dropped, and queued output is still being sent.
-	stateClosed            // The descriptor may already be another connection's.
+	stateClosed            // The descriptor's number may already be another connection's.
 )
 
 // A Conn is a socket on a loop. Its methods are for that loop only, unless they say otherwise.
@@ -42,25 +39,18 @@ type Conn struct {
 	handler       Handler
 	local, remote netip.AddrPort
 	session       *session // nil without TLS.
+	fd            int      // Open until the handler's OnClose has returned.
 
-	socket gnet.Conn    // nil once the peer has stopped sending, and while paused.
-	fd     atomic.Int32 // The descriptor to write to.
-	// twin is a second descriptor for the socket, through which we wait for it to be writable, and
-	// which outlives gnet's when the peer half-closes.
-	twin   *os.File
-	twinFD int
-
-	opened, held bool
-	dialled      bool
-	waiting      bool // Some output is in the loop's outbox.
-	state        connState
-	intake       intake
-	reason       error
-	linger       *Timer
+	held, dialled bool
+	waiting       bool // Some output is in the loop's outbox.
+	state         connState
+	intake        intake
+	reason        error
+	linger        *Timer
 
 	share share
 	tail  tail
-	queue queue
+	queue backlog
 }
 
 // Loop returns the connection's loop. Any goroutine may call it.
@@ -95,7 +85,7 @@ func (c *Conn) Guard(f func()) {
 // have left; a held connection stays open for writing until it is released.
 func (c *Conn) Hold(held bool) {
 	c.held = held
-	if !held && c.socket == nil && c.intake == flowing {
+	if !held && c.intake == ended {
 		c.closeBecause(io.EOF)
 	}
 }
@@ -104,9 +94,9 @@ func (c *Conn) Hold(held bool) {
 // noticed. Any goroutine may call it, provided that the handler's OnClose cannot return meanwhile.
 func (c *Conn) PeerLeft() bool {
 	var next [1]byte
-	n, _, err := unix.Recvfrom(int(c.fd.Load()), next[:], unix.MSG_PEEK|unix.MSG_DONTWAIT)
+	n, _, err := unix.Recvfrom(c.fd, next[:], unix.MSG_PEEK|unix.MSG_DONTWAIT)
 	if n > 0 && c.session != nil { // The end may be hidden behind close_notify.
-		watch := []unix.PollFd{{Fd: c.fd.Load(), Events: pollHangUp}}
+		watch := []unix.PollFd{{Fd: int32(c.fd), Events: pollHangUp}}
 		_, _ = unix.Poll(watch, 0)
 		return watch[0].Revents&pollHangUp != 0
 	}
@@ -139,40 +129,50 @@ func (c *Conn) closeBecause(reason error) {
 	}
 }
 
-func (c *Conn) open(socket gnet.Conn) {
+func (c *Conn) open() {
 	defer c.loop.settle(c)
-	c.socket, c.opened = socket, true
-	c.fd.Store(int32(socket.Fd()))
 	c.loop.conns[c] = struct{}{}
-	c.loop.pacer.yieldSoon() // The acceptor waits to hear of this, and more may be knocking.
+	c.loop.pacer.yieldSoon() // An acceptor may be waiting for its turn, with more who knock.
 	if c.session != nil {
 		c.session.transport.loop = c.loop
 	}
 	c.handler.OnOpen(c)
-	if c.session != nil {
+	if c.rewatch(); c.session != nil {
 		c.decrypt(nil) // The handshake may have read past its own end.
 	}
 }
 
-// socketClosed runs just before gnet closes its descriptor.
-func (c *Conn) socketClosed(err error) {
-	if c.socket == nil {
-		return // teardown or Pause asked for this.
+// rewatch follows a change in the intake, or in whether there is a backlog.
+func (c *Conn) rewatch() {
+	if c.state == stateClosed {
+		return
 	}
-	defer c.loop.settle(c)
-	c.catchUp()
-	c.socket = nil
-	if !errors.Is(err, io.EOF) {
+	var wanted readiness
+	if c.intake == flowing || c.intake == connecting {
+		wanted = readable
+	}
+	if c.Backlog() > 0 || c.intake == connecting {
+		wanted |= writable
+	}
+	if err := c.loop.poller.watch(c.fd, wanted, c); err != nil {
 		c.Abort(err)
+	}
+}
+
+func (c *Conn) ready(is readiness) {
+	defer c.loop.parkAfterRound()
+	if c.intake == connecting {
+		c.loop.run(c.finishConnecting)
 		return
 	}
-	// gnet takes a half-close for a full one, but the peer may be waiting for its answers.
-	if !c.held && c.Backlog() == 0 || c.makeTwin() != nil {
-		c.Abort(io.EOF)
-		return
+	if is&writable != 0 {
+		c.flush()
 	}
-	c.fd.Store(int32(c.twinFD))
-	c.Hold(c.held)
+	if is&readable != 0 && c.intake == flowing && c.state != stateClosed {
+		c.loop.pacer.beforeRead(c)
+		c.read()
+		c.loop.pacer.afterRead(c)
+	}
 }
 
 func (c *Conn) teardown() {
@@ -183,11 +183,8 @@ func (c *Conn) teardown() {
 	}
 	c.tail.release(&c.loop.tails)
 	c.queue.drop(&c.loop.chunks, c.Backlog())
-	c.closeTwin()
-	if socket := c.socket; socket != nil {
-		c.socket = nil
-		_ = c.loop.gnetLoop.Close(socket)
-	}
+	_ = c.loop.poller.watch(c.fd, 0, c)
+	_ = unix.Close(c.fd)
 }
 
 func (c *Conn) tellClosed() {
@@ -197,13 +194,4 @@ func (c *Conn) tellClosed() {
 		}
 	}()
 	c.handler.OnClose(c.reason)
-}
-
-func addrPort(addr net.Addr) netip.AddrPort {
-	tcp, ok := addr.(*net.TCPAddr)
-	if !ok {
-		return netip.AddrPort{}
-	}
-	mapped := tcp.AddrPort()
-	return netip.AddrPortFrom(mapped.Addr().Unmap(), mapped.Port())
 }

@@ -46,10 +46,6 @@ func (h Headroom) isFree() bool {
 	return true
 }
 
-// contains reports whether a descriptor that has just been opened came out of the headroom. The
-// system gives out the lowest that is free.
-func (h Headroom) contains(fd int) bool { return fd >= descriptorLimit()-int(h) }
-
 func descriptorLimit() int {
 	var limit unix.Rlimit
 	if unix.Getrlimit(unix.RLIMIT_NOFILE, &limit) != nil {

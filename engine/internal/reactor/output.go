@@ -29,7 +29,7 @@ func (c *Conn) Offer(parts ...[]byte) int {
 	if c.catchUp(); c.state != stateOpen || c.session != nil || c.Backlog() > 0 {
 		return 0
 	}
-	n, _ := unix.Writev(int(c.fd.Load()), parts)
+	n, _ := unix.Writev(c.fd, parts)
 	return max(n, 0)
 }
 
@@ -47,20 +47,19 @@ func (c *Conn) sendOrQueue(data []byte) {
 		if data = data[c.send(data):]; len(data) == 0 || c.state == stateClosed {
 			return
 		}
-		c.awaitWritable()
 	}
 	c.queue.add(&c.loop.chunks, data)
+	c.rewatch()
 }
 
 // Backlog returns the bytes of output that are queued. Any goroutine may call it.
 func (c *Conn) Backlog() int { return int(c.queue.bytes.Load()) }
 
 // Descriptor returns the number of the socket's descriptor, for reports. Any goroutine may call it.
-func (c *Conn) Descriptor() int { return int(c.fd.Load()) }
+func (c *Conn) Descriptor() int { return c.fd }
 
-// send writes to the descriptor directly, since gnet would queue without bound or notice.
 func (c *Conn) send(data []byte) int {
-	n, err := writeSome(int(c.fd.Load()), data)
+	n, err := writeSome(c.fd, data)
 	if err != nil {
 		c.Abort(err)
 	}
@@ -81,30 +80,6 @@ func writeSome(fd int, data []byte) (int, error) {
 	}
 }
 
-// awaitWritable has flush called when the socket has room. gnet reports no such event, so Go's own
-// poller watches a duplicate of the descriptor.
-func (c *Conn) awaitWritable() {
-	if c.makeTwin() == nil && c.socket != nil && PeerHeadroom.contains(c.twinFD) {
-		c.closeTwin()
-	}
-	if c.twin == nil {
-		c.loop.NewTimer(c.flush).Reset(tick) // Descriptors are running out, so poll.
-		return
-	}
-	twin := c.twin
-	go func() {
-		// Both fail only if the twin is closed, and then flush has nothing to do.
-		if raw, err := twin.SyscallConn(); err == nil && raw.Write(writable) == nil {
-			c.loop.Post(c.flush)
-		}
-	}()
-}
-
-func writable(fd uintptr) bool {
-	ready, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLOUT}}, 0)
-	return ready > 0 || err != nil
-}
-
 func (c *Conn) flush() {
 	defer c.loop.settle(c)
 	for c.state != stateClosed && c.Backlog() > 0 {
@@ -115,15 +90,11 @@ func (c *Conn) flush() {
 			c.linger.Reset(lingerLimit)
 		}
 		if sent < len(chunk) && c.state != stateClosed {
-			c.awaitWritable()
 			return
 		}
 	}
-	switch c.state {
+	switch c.rewatch(); c.state {
 	case stateOpen:
-		if c.socket != nil {
-			c.closeTwin()
-		}
 		c.handler.OnDrain()
 	case stateClosing:
 		c.Abort(c.reason)
@@ -131,32 +102,14 @@ func (c *Conn) flush() {
 	}
 }
 
-func (c *Conn) makeTwin() error {
-	if c.twin == nil {
-		fd, err := unix.FcntlInt(uintptr(c.fd.Load()), unix.F_DUPFD_CLOEXEC, 0)
-		if err != nil {
-			return err
-		}
-		c.twin, c.twinFD = os.NewFile(uintptr(fd), "socket"), fd
-	}
-	return nil
-}
-
-func (c *Conn) closeTwin() {
-	if c.twin != nil {
-		_ = c.twin.Close()
-		c.twin = nil
-	}
-}
-
-// A queue is output in chunks, so that neither adding nor sending moves what is already there.
-type queue struct {
+// A backlog is output in chunks, so that neither adding nor sending moves what is already there.
+type backlog struct {
 	chunks []*bytebufferpool.ByteBuffer
 	sent   int // Of the first chunk.
 	bytes  atomic.Int64
 }
 
-func (q *queue) add(pool *bytebufferpool.Pool, data []byte) {
+func (q *backlog) add(pool *bytebufferpool.Pool, data []byte) {
 	q.bytes.Add(int64(len(data)))
 	for len(data) > 0 {
 		if len(q.chunks) == 0 || q.chunks[len(q.chunks)-1].Len() == chunkBytes {
@@ -168,9 +121,9 @@ func (q *queue) add(pool *bytebufferpool.Pool, data []byte) {
 	}
 }
 
-func (q *queue) front() []byte { return q.chunks[0].B[q.sent:] }
+func (q *backlog) front() []byte { return q.chunks[0].B[q.sent:] }
 
-func (q *queue) drop(pool *bytebufferpool.Pool, n int) {
+func (q *backlog) drop(pool *bytebufferpool.Pool, n int) {
 	q.bytes.Add(-int64(n))
 	for q.sent += n; len(q.chunks) > 0 && q.sent >= q.chunks[0].Len(); {
 		q.sent -= q.chunks[0].Len()

@@ -8,7 +8,6 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/panjf2000/gnet/v2"
 	"golang.org/x/sys/unix"
 )
 
@@ -25,30 +24,22 @@ type berth struct {
 	poller syscall.RawConn
 	visit  Chore // Parking follows the chores of a round, so each round needs one.
 	parked atomic.Bool
-	// A loop parks inside a task, where gnet does not wake it for another, such as an enrolment.
-	enrolling atomic.Int32
 }
 
 // AllowParking makes the loop cheaper to wake now and then, and dearer to wake all the time. It is
 // for the loop only, and does nothing where gnet's poller cannot be watched.
 func (l *Loop) AllowParking() {
 	b := &l.berth
-	if b.file = openPoller(l.gnetLoop); b.file != nil {
+	if b.file = l.poller.file(); b.file != nil {
 		b.poller, _ = b.file.SyscallConn() // The file is open.
 		b.visit.Do = func() {}
 		l.reactor.parker.Store(l)
 	}
 }
 
-// openPoller has to read private fields, so it returns nil for a gnet that has other ones.
-func openPoller(loop gnet.EventLoop) *os.File {
-	field := reflect.ValueOf(loop)
-	for _, name := range []string{"poller", "fd"} {
-		if field = reflect.Indirect(field); field.Kind() != reflect.Struct {
-			return nil
-		}
-		field = field.FieldByName(name)
-	}
+// file has to read a private field, so it returns nil for a gnet that has other ones.
+func (p *poller) file() *os.File {
+	field := reflect.ValueOf(p.gnet).Elem().FieldByName("fd")
 	if !field.CanInt() || runtime.GOOS != "linux" {
 		return nil
 	}
@@ -75,7 +66,7 @@ func (l *Loop) park() {
 	}
 	_ = b.file.SetReadDeadline(time.Time{})
 	b.parked.Store(true)
-	if b.enrolling.Load() == 0 && l.reactor.isCalm() {
+	if l.reactor.isCalm() {
 		_ = b.poller.Read(isReadable) // If it fails, gnet does the waiting.
 	}
 	b.parked.Store(false)

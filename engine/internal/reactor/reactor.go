@@ -1,9 +1,8 @@
-// Package reactor runs connections on gnet's event loops, and is the only package that imports gnet.
+// Package reactor runs event loops on gnet's poller, and is the only package that imports gnet.
 //
-// gnet supplies readiness and the read call. Accepting, dialling, both buffers, timers and task
-// order are ours, because gnet's own stop the engine when descriptors run out, grow without bound,
-// or reorder under load. A [Conn] and a [Timer] belong to their [Loop]: other goroutines reach
-// them through [Loop.Post].
+// It does without gnet's engine, which cannot stop reading a socket or say when one is writable, buffers
+// without bound, and takes three goroutines to add a socket to a loop. Start at loop.go and conn.go.
+// A [Conn] and a [Timer] belong to their [Loop]: other goroutines reach them through [Loop.Post].
 //
 // TLS has two halves. The handshake blocks, so it runs on a goroutine (handshake.go). After it,
 // crypto/tls works between the loop's buffers, and a handler sees only plaintext (tls.go).
@@ -18,8 +17,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/panjf2000/gnet/v2"
 )
 
 // ErrStopped is the reason that connections close, and new ones are refused, when the reactor stops.
@@ -27,9 +24,8 @@ var ErrStopped = errors.New("the server is stopping")
 
 // A Reactor is a set of event loops.
 type Reactor struct {
-	engine *gnet.Client
-	loops  []*Loop
-	log    *slog.Logger
+	loops []*Loop
+	log   *slog.Logger
 	// Strangers choose how often these happen.
 	failedHandshakes, refusals sparseWarning
 
@@ -37,8 +33,7 @@ type Reactor struct {
 	parker  atomic.Pointer[Loop] // The one that may park, if any,
 	calmAt  atomic.Int64         // and how long after the start it may do so again.
 
-	// gnet never answers an enrolment that races with its stop, so every goroutine that may enrol
-	// is counted, and Stop outwaits them.
+	// Stop outwaits the goroutines that accept and dial.
 	mu         sync.Mutex
 	ctx        context.Context
 	cancel     context.CancelFunc
@@ -47,14 +42,10 @@ type Reactor struct {
 
 // Start starts a reactor with the given number of loops.
 func Start(loops int, log *slog.Logger) (*Reactor, error) {
-	engine, err := startGnet(loops)
-	if err != nil {
-		return nil, fmt.Errorf("cannot start the event loops: %w", err)
-	}
-	r := &Reactor{engine: engine, log: log, started: time.Now()}
+	r := &Reactor{log: log, started: time.Now()}
 	r.ctx, r.cancel = context.WithCancel(context.Background())
 	for range loops {
-		loop, err := newLoop(r)
+		loop, err := startLoop(r)
 		if err != nil {
 			r.Stop()
 			return nil, fmt.Errorf("cannot start the event loops: %w", err)
@@ -75,9 +66,6 @@ func (r *Reactor) Stop() {
 	r.background.Wait()
 	for _, loop := range r.loops {
 		loop.stop()
-	}
-	if err := r.engine.Stop(); err != nil {
-		r.log.Warn("an event loop ended with an error", "err", err)
 	}
 }
 

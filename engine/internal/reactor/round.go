@@ -1,7 +1,5 @@
 package reactor
 
-import "context"
-
 // A Chore is work that many events ask for, and that is done once for them all, such as a write.
 type Chore struct {
 	Do  func()
@@ -15,16 +13,11 @@ func (l *Loop) AfterRound(chore *Chore) {
 	}
 	chore.due = true
 	if l.chores = append(l.chores, chore); len(l.chores) == 1 {
-		// gnet runs its tasks at the end of a round, for one system call where the doorbell takes two.
-		// This is the only one that we queue, so their order does not matter. It fails only after Stop.
-		_ = l.gnetLoop.Execute(context.Background(), (*choreRunner)(l))
+		l.poller.afterRound(l.endRound) // That takes one system call, where the mailbox takes two.
 	}
 }
 
-type choreRunner Loop
-
-func (r *choreRunner) Run(context.Context) error {
-	l := (*Loop)(r)
+func (l *Loop) runChores(any) error {
 	for done := 0; done != len(l.chores); done++ { // One chore may ask for another.
 		chore := l.chores[done]
 		chore.due = false

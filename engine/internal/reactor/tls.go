@@ -112,7 +112,7 @@ func (c *Conn) decrypt(data []byte) {
 	case c.state != stateOpen || errors.Is(err, wouldBlockError{}):
 	case errors.Is(err, io.EOF):
 		// close_notify is TLS's half-close. This makes it TCP's, which the loop then sees as usual.
-		_ = unix.Shutdown(int(c.fd.Load()), unix.SHUT_RD)
+		_ = unix.Shutdown(c.fd, unix.SHUT_RD)
 	default:
 		c.Abort(err)
 	}

@@ -1,6 +1,0 @@
-package reactor
-
-import "golang.org/x/sys/unix"
-
-// pollHangUp is the event of a peer that has stopped sending.
-const pollHangUp = unix.POLLRDHUP
