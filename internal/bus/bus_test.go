@@ -56,7 +56,11 @@ func equal[T comparable](t *testing.T, what string, got, want T) {
 func TestCapturesEncodeToTheSameBytes(t *testing.T) {
 	for _, name := range captureNames(t) {
 		b := capture(t, name)
-		if got := decode(t, b).Append([]byte("x")); !bytes.Equal(got[1:], b) {
+		f := decode(t, b)
+		if f.MaxSize() < len(b) {
+			t.Errorf("%s has %d bytes, and was to have at most %d", name, len(b), f.MaxSize())
+		}
+		if got := f.Append([]byte("x")); !bytes.Equal(got[1:], b) {
 			t.Errorf("%s changed", name)
 		}
 	}

@@ -2,6 +2,19 @@ package bus
 
 import "slices"
 
+// MaxSize returns a size that f's encoding does not pass, and for a heartbeat comes close to.
+func (f *Frame) MaxSize() int {
+	const longestFixedBody = 8 + len(ID{}) + len(SlotSet{}) // An UPDATE's.
+	size := headerBytes + len(f.Channel) + len(f.Payload) + len(f.Gossip)*gossipBytes
+	if !f.Type.IsHeartbeat() {
+		size += longestFixedBody
+	}
+	for _, e := range f.Extensions {
+		size += e.size()
+	}
+	return size
+}
+
 // Append appends f's encoding to dst. The caller keeps f within [MaxControlBytes] or
 // [MaxFrameBytes], and below 65,536 gossip entries and extensions.
 func (f *Frame) Append(dst []byte) []byte {
@@ -102,8 +115,10 @@ func (g *Gossip) append(dst []byte) []byte {
 	return dst
 }
 
+func (e Extension) size() int { return extensionHeadBytes + (len(e.Data)+7)&^7 }
+
 func (e Extension) append(dst []byte) []byte {
-	dst, b := extend(dst, extensionHeadBytes+(len(e.Data)+7)&^7)
+	dst, b := extend(dst, e.size())
 	be.PutUint32(b, uint32(len(b)))
 	be.PutUint16(b[4:], uint16(e.Type))
 	copy(b[extensionHeadBytes:], e.Data)

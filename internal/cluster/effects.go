@@ -70,9 +70,18 @@ func (e *Effects) reset() {
 	}
 }
 
+// reserve makes room for n more bytes, and returns where they start. Those before them stay where they
+// are, since growing by copies would touch five times the memory.
+func (e *Effects) reserve(n int) (start int) {
+	if cap(e.bytes)-len(e.bytes) < n {
+		e.bytes = make([]byte, 0, max(n, min(2*cap(e.bytes), maxIdleEffectBytes)))
+	}
+	return len(e.bytes)
+}
+
 // keep returns a copy of b that lives as long as e's content.
 func (e *Effects) keep(b []byte) []byte {
-	start := len(e.bytes)
+	start := e.reserve(len(b))
 	e.bytes = append(e.bytes, b...)
 	return e.bytes[start:len(e.bytes):len(e.bytes)]
 }

@@ -105,7 +105,7 @@ func (s *State) send(l *link, f *bus.Frame) { s.sendEncoded(l, f, s.encode(f)) }
 
 // encode keeps one copy of a heartbeat that goes to many nodes.
 func (s *State) encode(f *bus.Frame) []byte {
-	e, start := &s.out, len(s.out.bytes)
+	e, start := &s.out, s.out.reserve(f.MaxSize())
 	e.bytes = f.Append(e.bytes)
 	encoded := slices.Clip(e.bytes[start:])
 	if !f.Type.IsHeartbeat() {
