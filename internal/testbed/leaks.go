@@ -21,14 +21,13 @@ func LeavesNothing(t *testing.T, use func(*testing.T)) {
 	}
 	t.Run("to start Go's own poller", use)
 
-	// gnet enrols sockets on a pool of goroutines that belongs to the process.
-	earlier, pool := goleak.IgnoreCurrent(), goleak.IgnoreAnyFunction("github.com/panjf2000/ants/v2.(*goWorker).run.func1")
+	earlier := goleak.IgnoreCurrent()
 	before := descriptors()
 	t.Run("again", use)
 	Eventually(t, func() error {
 		if after := descriptors(); after > before {
 			return fmt.Errorf("%d descriptors are open, and %d were", after, before)
 		}
-		return goleak.Find(earlier, pool)
+		return goleak.Find(earlier)
 	})
 }

@@ -132,7 +132,6 @@ func (c *Conn) closeBecause(reason error) {
 func (c *Conn) open() {
 	defer c.loop.settle(c)
 	c.loop.conns[c] = struct{}{}
-	c.loop.pacer.yieldSoon() // An acceptor may be waiting for its turn, with more who knock.
 	if c.session != nil {
 		c.session.transport.loop = c.loop
 	}

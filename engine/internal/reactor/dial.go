@@ -43,7 +43,7 @@ func (l *Loop) Dial(ctx context.Context, dialer *net.Dialer, config *tls.Config,
 func (l *Loop) failDial(handler Handler, err error) { l.Post(func() { handler.OnClose(err) }) }
 
 // Connect is Dial for a plain connection without keep-alives, to an address without a zone. It needs
-// no goroutine, which makes it several times cheaper. A zero source lets the kernel choose. It is for
+// no goroutine, which makes it cheaper. A zero source lets the kernel choose. It is for
 // the loop only, and so is giveUp, which aborts the connection at whatever stage.
 func (l *Loop) Connect(source netip.Addr, to netip.AddrPort, handler Handler) (giveUp func()) {
 	fd, err := l.beginConnecting(source, to)
@@ -51,6 +51,10 @@ func (l *Loop) Connect(source netip.Addr, to netip.AddrPort, handler Handler) (g
 		l.failDial(handler, err)
 		return func() {}
 	}
+	return l.awaitConnection(fd, to, handler)
+}
+
+func (l *Loop) awaitConnection(fd int, to netip.AddrPort, handler Handler) (giveUp func()) {
 	c := &Conn{loop: l, handler: handler, fd: fd, remote: to, dialled: true, intake: connecting}
 	l.conns[c] = struct{}{}
 	c.rewatch()

@@ -20,14 +20,15 @@ type port struct {
 	newHandler func() Handler
 }
 
-// Listen is [Reactor.Accept] for plain connections that all stay on this loop, and must leave
-// [PeerHeadroom]. It needs no goroutine, which makes them several times cheaper. Unless it fails, it
+// Listen is [Reactor.Accept] for plain connections that all stay on this loop, must leave [PeerHeadroom],
+// and whose callers speak first. It needs no goroutine, which makes them cheaper. Unless it fails, it
 // takes the socket out of listener, which it closes, and accepts until the loop stops.
 func (l *Loop) Listen(listener *net.TCPListener, newHandler func() Handler) error {
 	fd, err := duplicate(listener)
 	if err != nil {
 		return err
 	}
+	deferAccepts(fd)
 	p := &port{doorkeeper: doorkeeper{reactor: l.reactor, address: listener.Addr()}, loop: l, fd: fd, newHandler: newHandler}
 	posted := l.Post(func() {
 		l.ports = append(l.ports, p)
@@ -77,6 +78,7 @@ func (p *port) admit(fd int, from unix.Sockaddr) {
 	_ = socket.SetNoDelay(fd, 1) // If the socket is broken, reading it will say so.
 	c := &Conn{loop: p.loop, handler: p.newHandler(), fd: fd, local: localAddrOf(fd), remote: addrPortOf(from)}
 	c.open()
+	c.ready(readable) // Its first bytes have usually come.
 }
 
 func (p *port) close() {

@@ -26,7 +26,11 @@ func (l *Loop) Post(task func()) bool { return l.mailbox.put(task, false) }
 // CatchUp waits until the loop has run all that has been posted. It must not be called on a loop.
 func (l *Loop) CatchUp() {
 	done := make(chan struct{})
-	if l.Post(func() { close(done) }) {
+	posted := l.Post(func() {
+		close(done)
+		l.pacer.yieldSoon()
+	})
+	if posted {
 		<-done
 	}
 }

@@ -2,35 +2,13 @@ package reactor
 
 import (
 	"io"
-	"log/slog"
-	"net"
 	"strings"
 	"testing"
 	"time"
 )
 
-// A script answers any input by doing something to its connection.
-type script struct {
-	conn *Conn
-	do   func(*Conn)
-}
-
-func (s *script) OnOpen(c *Conn) { s.conn = c }
-func (s *script) OnDrain()       {}
-func (s *script) OnClose(error)  {}
-
-func (s *script) OnInput(data []byte) int {
-	s.do(s.conn)
-	return len(data)
-}
-
 func TestNothingOvertakesOrCutsOffAReplyInTheOutbox(t *testing.T) {
-	r, err := Start(1, slog.Default())
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer r.Stop()
-	loop := r.Loops()[0]
+	loop := startLoops(t, 1)[0]
 	loop.Post(func() { loop.pacer.crowd, loop.pacer.began = 50, time.Now().Add(time.Hour) }) // A spell without end.
 
 	large := strings.Repeat("x", 2*maxOutboxWrite)
@@ -64,23 +42,4 @@ func TestNothingOvertakesOrCutsOffAReplyInTheOutbox(t *testing.T) {
 			t.Errorf("%s: got %.20q and %v", name, got, err)
 		}
 	}
-}
-
-func tcpPair(t *testing.T) (client, server net.Conn) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err == nil {
-		defer listener.Close()
-		client, err = net.Dial("tcp", listener.Addr().String())
-	}
-	if err == nil {
-		t.Cleanup(func() { client.Close() })
-		server, err = listener.Accept()
-	}
-	if err == nil {
-		err = client.SetDeadline(time.Now().Add(time.Minute))
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return client, server
 }

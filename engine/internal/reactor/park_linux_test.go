@@ -3,7 +3,6 @@ package reactor
 import (
 	"errors"
 	"io"
-	"log/slog"
 	"testing"
 
 	"github.com/kithdb/kith/internal/testbed"
@@ -20,12 +19,8 @@ func awaitParked(t *testing.T, l *Loop) {
 }
 
 func startParked(t *testing.T) (parker, other *Loop) {
-	r, err := Start(2, slog.Default())
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(r.Stop)
-	parker, other = r.Loops()[0], r.Loops()[1]
+	loops := startLoops(t, 2)
+	parker, other = loops[0], loops[1]
 	parker.Post(parker.AllowParking)
 	awaitParked(t, parker)
 	return parker, other

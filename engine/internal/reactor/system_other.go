@@ -24,3 +24,5 @@ func (*poller) forget(fd int) error {
 	defer unix.CloseOnExec(fd)
 	return os.NewSyscallError("dup2", unix.Dup2(twin, fd))
 }
+
+func deferAccepts(int) {}
