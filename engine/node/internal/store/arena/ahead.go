@@ -10,6 +10,13 @@ const (
 	maxLeadHugePages = 8
 )
 
+// A lead is the huge pages that are yet to be made resident. One goroutine at most works on it, since
+// two could leave the loops no core.
+type lead struct {
+	next, end int
+	working   bool
+}
+
 // faultAhead follows the taking of pages from the ith chunk. If they reach into another huge page, it
 // has the next few made resident in the background. The kernel takes milliseconds to clear a huge
 // page, and would otherwise do it in the middle of a command.
@@ -19,23 +26,30 @@ func (a *Arena) faultAhead(i, first, count int) {
 	if first > last*pagesPerHugePage || next*pagesPerHugePage*pageBytes <= smallPagedBytes {
 		return
 	}
-	a.faulting.Go(func() {
-		// Two at once could leave the loops no core. And a new chunk is mapped in between, because
-		// that would wait for the clearing, with a.mu held.
-		a.faultTurn.Lock()
-		defer a.faultTurn.Unlock()
-		for n := range min(1+i/2, maxLeadHugePages) {
-			if memory := a.claimUntouched(next + n); memory != nil {
+	if !a.lead.working {
+		a.faulting.Go(func() {
+			for memory := a.claimAhead(); memory != nil; memory = a.claimAhead() {
 				populate(memory)
 			}
-		}
-	})
+		})
+	}
+	a.lead = lead{next: next, end: next + min(1+i/2, maxLeadHugePages), working: true}
+}
+
+// claimAhead returns the next huge page of the lead that needs the work, or nil when that is over. A new
+// chunk is mapped here, between two clearings, because it would wait for one with a.mu held.
+func (a *Arena) claimAhead() (memory []byte) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for ; memory == nil && a.lead.next < a.lead.end; a.lead.next++ {
+		memory = a.claimUntouched(a.lead.next)
+	}
+	a.lead.working = memory != nil
+	return memory
 }
 
 // claimUntouched returns the arena's nth huge page, unless any of it is in use or resident.
 func (a *Arena) claimUntouched(n int) []byte {
-	a.mu.Lock()
-	defer a.mu.Unlock()
 	if n/hugePerChunk == len(a.paged) {
 		a.addChunk()
 	}

@@ -42,9 +42,9 @@ type Arena struct {
 
 	mu    sync.Mutex
 	paged []*chunk // The chunks that are cut into pages, oldest first.
+	lead  lead
 
-	faulting  sync.WaitGroup
-	faultTurn sync.Mutex
+	faulting sync.WaitGroup
 }
 
 type chunk struct {
