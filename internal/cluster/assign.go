@@ -28,20 +28,6 @@ func (e *SlotError) Error() string {
 	return fmt.Sprintf("slot %d has no owner", e.Slot)
 }
 
-// redis-cli takes a slot by DELSLOTS, ADDSLOTS and BUMPEPOCH in one transaction, in which Redis reads
-// no frames. We do, so for this long after either of the first two, nobody else's claim on it counts.
-const seizureTime = 250 * time.Millisecond
-
-// A seizure is the slots that the latest DELSLOTS took from other nodes.
-type seizure struct {
-	slots slotSpan
-	until time.Time
-}
-
-func (z *seizure) holds(now time.Time, slot uint16) bool {
-	return now.Before(z.until) && z.slots.has(slot)
-}
-
 // AddSlots gives this node all of the slots, or none of them if any has an owner.
 func (s *State) AddSlots(now time.Time, slots *bus.SlotSet) error {
 	if !s.myself.IsPrimary() {
@@ -51,9 +37,32 @@ func (s *State) AddSlots(now time.Time, slots *bus.SlotSet) error {
 }
 
 // DeleteSlots forgets who owns the slots, or does nothing if any has no owner. A slot of another
-// node's returns with that node's first heartbeat after seizureTime.
+// node's returns with that node's next heartbeat.
 func (s *State) DeleteSlots(now time.Time, slots *bus.SlotSet) error {
 	return s.assign(now, slots, nil)
+}
+
+// A hold is the slots on which others' claims are ignored for now.
+type hold struct {
+	slots   slotSpan
+	holders int
+}
+
+// HoldSlots has others' claims on the slots ignored until each call has had its [State.ReleaseSlots].
+// redis-cli takes a slot by DELSLOTS, ADDSLOTS and BUMPEPOCH in one transaction, and counts on no
+// heartbeat being read in between.
+func (s *State) HoldSlots(slots *bus.SlotSet) {
+	s.hold.holders++
+	for slot := range slots.All() {
+		s.hold.slots.add(slot)
+	}
+}
+
+// ReleaseSlots ends a [State.HoldSlots].
+func (s *State) ReleaseSlots() {
+	if s.hold.holders--; s.hold.holders == 0 {
+		s.hold = hold{}
+	}
 }
 
 // FlushSlots gives up all of this node's slots.
@@ -69,16 +78,7 @@ func (s *State) assign(now time.Time, slots *bus.SlotSet, to *peer) error {
 			return &SlotError{slot, owned}
 		}
 	}
-	if to == nil {
-		s.seizure = seizure{}
-	}
 	for slot := range slots.All() {
-		if to == nil && s.owners[slot] != s.myself {
-			s.seizure.slots.add(slot)
-		}
-		if s.seizure.slots.has(slot) {
-			s.seizure.until = now.Add(seizureTime)
-		}
 		s.setOwner(slot, to)
 	}
 	s.reassigned(now)

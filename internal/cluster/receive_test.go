@@ -221,13 +221,14 @@ func TestAHeartbeatDoesNotUndoTheTakingOfASlot(t *testing.T) {
 	slot.Add(0)
 	equal(t, "first owner", h.owners[0].ID, id("a"))
 
+	h.HoldSlots(slot)
 	equal(t, "DELSLOTS", h.DeleteSlots(h.clock, slot), nil)
 	h.hear(claim)
 	equal(t, "ADDSLOTS", h.AddSlots(h.clock, slot), nil)
 	h.hear(claim)
 	equal(t, "owner before BUMPEPOCH", h.owners[0].ID, id("c"))
 
-	h.clock = h.clock.Add(seizureTime)
+	h.ReleaseSlots()
 	h.hear(claim)
 	equal(t, "owner if that never comes", h.owners[0].ID, id("a"))
 }

@@ -89,7 +89,7 @@ func (s *State) takeClaim(claimant *peer, epoch uint64, claimed *bus.SlotSet) (g
 		case owner == claimant:
 			s.disowned.remove(slot)
 			held++
-		case s.seizure.holds(s.now, slot):
+		case s.hold.slots.has(slot):
 			granted = false
 		case owner == nil || s.epochBehind(slot) < epoch || s.disowned.has(slot):
 			if owner == s.myself {

@@ -36,6 +36,7 @@ type State struct {
 
 	owners        [bus.Slots]*peer
 	disowned      slotSpan // Slots that their owner has stopped claiming.
+	hold          hold
 	migrations    migrations
 	voters        int // Primaries that own slots.
 	currentEpoch  uint64
@@ -46,7 +47,6 @@ type State struct {
 	standing  standing
 	election  election
 	mandate   mandate
-	seizure   seizure
 	handover  handover
 	recovery  recovery
 	orphans   orphanWatch

@@ -219,3 +219,29 @@ func TestBlockedClientsHearThatTheClusterIsDown(t *testing.T) {
 	do(t, node, "CLUSTER DELSLOTS 0")
 	wantReceived(t, client, "-CLUSTERDOWN The cluster is down")
 }
+
+func TestATransactionTakesASlotHoweverLongItRuns(t *testing.T) {
+	t.Parallel()
+	var nodes [2]*server
+	for i := range nodes {
+		nodes[i] = testbed.StartNode(t, testbed.Kith, "--cluster-node-timeout", "1000", "--enable-debug-command", "yes")
+	}
+	must(t, testbed.FormCluster(t.Context(), nodes[:]...))
+	owner, taker := nodes[0], nodes[1]
+	client := testbed.Connect(t, taker.Addr())
+	transact := func(commands ...string) {
+		client.Want("+OK", "MULTI")
+		for _, command := range commands {
+			client.Want("+QUEUED", strings.Fields(command)...)
+		}
+		if replies := client.Do("EXEC").String(); strings.Contains(replies, "ERR") {
+			t.Fatal(replies)
+		}
+	}
+
+	transact("CLUSTER DELSLOTS 3300")
+	await(t, taker, "CLUSTER INFO", "cluster_slots_assigned:16384")
+	// The pause spans several of the owner's heartbeats.
+	transact("CLUSTER DELSLOTS 3300", "DEBUG SLEEP 1", "CLUSTER ADDSLOTS 3300", "CLUSTER BUMPEPOCH")
+	await(t, owner, "CLUSTER NODES", "^%s .* connected 3300 ", idOf(t, taker))
+}

@@ -79,12 +79,10 @@ func (s *Sim) meshStar(nodes, shards int) (Cost, error) {
 			return Cost{}, err
 		}
 	}
-	return s.until("a full mesh", func(n *node) bool { return s.isMeshed(n) && n.state.Stats().SlotsAssigned == bus.Slots })
-}
-
-func (s *Sim) isMeshed(n *node) bool {
 	links := 2 * (len(s.nodes) - 1)
-	return len(n.ends) == links && len(n.state.Links()) == links
+	return s.until("a full mesh", func(n *node) bool {
+		return len(n.ends) == links && len(n.state.Links()) == links && n.state.Stats().SlotsAssigned == bus.Slots
+	})
 }
 
 // rest makes each replica follow a primary of its own, and measures the cluster once that is old news.

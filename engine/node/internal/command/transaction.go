@@ -28,6 +28,8 @@ type transaction struct {
 	doomed bool
 	// failure is the first error of a replayed one, whose reply nobody reads.
 	failure error
+	// atEnd has at most one function for each step.
+	atEnd []func()
 }
 
 // maxTransactionReplyBytes is the hard output limit for EXEC when there is no other: its commands
@@ -106,6 +108,7 @@ func exec(c *Call) error {
 		return Error("ERR EXEC without MULTI")
 	}
 	defer cl.endTransaction()
+	defer t.end()
 
 	var keys []store.Key
 	for _, s := range t.steps {
@@ -153,6 +156,22 @@ func exec(c *Call) error {
 		return Error("ERR the transaction has run, but its replies exceed maximum allowed size (client-output-buffer-limit)")
 	}
 	return nil
+}
+
+// AfterExec has f called when the EXEC that is running this command ends. It reports false if there is none.
+func (c *Call) AfterExec(f func()) bool {
+	if !c.inTransaction || c.script != nil {
+		return false
+	}
+	t := c.Client.transaction
+	t.atEnd = append(t.atEnd, f)
+	return true
+}
+
+func (t *transaction) end() {
+	for _, f := range t.atEnd {
+		f()
+	}
 }
 
 func discard(c *Call) error {

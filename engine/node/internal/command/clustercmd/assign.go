@@ -36,11 +36,29 @@ func assign(syntax slotSyntax, d direction) command.Handler {
 		if err != nil {
 			return err
 		}
+		holdDuringExec(c, chosen)
 		return change(c, func(now time.Time, state *cluster.State) error {
 			if d == adding {
 				return state.AddSlots(now, chosen)
 			}
 			return state.DeleteSlots(now, chosen)
+		})
+	}
+}
+
+// holdDuringExec ignores the member's errors, which come only while the node stops.
+func holdDuringExec(c *command.Call, slots *bus.SlotSet) {
+	member := memberOf(c)
+	release := func() {
+		_ = member.Do(func(_ time.Time, state *cluster.State) error {
+			state.ReleaseSlots()
+			return nil
+		})
+	}
+	if c.AfterExec(release) {
+		_ = member.Do(func(_ time.Time, state *cluster.State) error {
+			state.HoldSlots(slots)
+			return nil
 		})
 	}
 }
