@@ -3,6 +3,7 @@ package reactor
 import (
 	"context"
 	"errors"
+	"io"
 	"net"
 	"net/netip"
 	"testing"
@@ -21,7 +22,9 @@ func TestTwoLoopsConnectByThemselves(t *testing.T) {
 	loops[1].Post(func() { loops[1].Connect(loopback, addrPort(listener.Addr()), caller) })
 
 	noError(t, <-caller.closed)
-	<-callee.closed
+	if err := <-callee.closed; !errors.Is(err, io.EOF) {
+		t.Errorf("the callee ended with %v", err)
+	}
 	if a, b := caller.conn, callee.conn; a.LocalAddr() != b.RemoteAddr() || a.RemoteAddr() != b.LocalAddr() {
 		t.Errorf("the caller saw %v to %v, and the callee %v to %v", a.LocalAddr(), a.RemoteAddr(), b.RemoteAddr(), b.LocalAddr())
 	}
