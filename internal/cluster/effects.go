@@ -57,7 +57,7 @@ type Notice struct {
 }
 
 func (e *Effects) reset() {
-	if cap(e.bytes) > maxIdleEffectBytes {
+	if cap(e.bytes) >= maxIdleEffectBytes {
 		*e = Effects{}
 	}
 	clear(e.Send) // These may point into memory that bytes has outgrown.

@@ -1,6 +1,7 @@
 package reactor
 
 import (
+	"context"
 	"errors"
 	"io"
 	"net/netip"
@@ -154,6 +155,8 @@ func (c *Conn) rewatch() {
 		wanted |= writable
 	}
 	if err := c.loop.poller.watch(c.fd, wanted, c); err != nil {
+		r := c.loop.reactor
+		r.log.Log(context.Background(), r.refusals.level(), "cannot watch a connection", "peer", c.remote, "err", err)
 		c.Abort(err)
 	}
 }

@@ -46,6 +46,7 @@ func (l *Loop) failDial(handler Handler, err error) { l.Post(func() { handler.On
 // no goroutine, which makes it cheaper. A zero source lets the kernel choose. It is for
 // the loop only, and so is giveUp, which aborts the connection at whatever stage.
 func (l *Loop) Connect(source netip.Addr, to netip.AddrPort, handler Handler) (giveUp func()) {
+	to = unmapped(to)
 	fd, err := l.beginConnecting(source, to)
 	if err != nil {
 		l.failDial(handler, err)

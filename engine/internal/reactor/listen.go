@@ -20,14 +20,15 @@ type port struct {
 	newHandler func() Handler
 }
 
-// Listen is [Reactor.Accept] for plain connections that all stay on this loop, must leave [PeerHeadroom],
-// and whose callers speak first. It needs no goroutine, which makes them cheaper. Unless it fails, it
-// takes the socket out of listener, which it closes, and accepts until the loop stops.
+// Listen is [Reactor.Accept] for plain connections without keep-alives, whose callers speak first. They
+// must leave [PeerHeadroom], and all stay on this loop. It needs no goroutine, which makes them cheaper.
+// Unless it fails, it takes the socket out of listener, which it closes, and accepts until the loop stops.
 func (l *Loop) Listen(listener *net.TCPListener, newHandler func() Handler) error {
 	fd, err := duplicate(listener)
 	if err != nil {
 		return err
 	}
+	_ = unix.SetNonblock(fd, true) // Lending the listener to a child process undoes that.
 	deferAccepts(fd)
 	p := &port{doorkeeper: doorkeeper{reactor: l.reactor, address: listener.Addr()}, loop: l, fd: fd, newHandler: newHandler}
 	posted := l.Post(func() {

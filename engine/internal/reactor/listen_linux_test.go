@@ -55,3 +55,15 @@ func TestAPortOutlastsAShortageOfDescriptors(t *testing.T) {
 		t.Errorf("afterwards, a caller got %q", got)
 	}
 }
+
+func TestAListenerThatWasMadeToBlockDoesNotHoldUpTheLoop(t *testing.T) {
+	loop, listener := startLoops(t, 1)[0], listenTCP(t)
+	raw, err := listener.SyscallConn()
+	noError(t, err)
+	noError(t, raw.Control(func(fd uintptr) { noError(t, unix.SetNonblock(int(fd), false)) }))
+	noError(t, loop.Listen(listener, echoOnce))
+	if got := answerOn(t, dialTCP(t, listener.Addr())); got != "served" {
+		t.Errorf("a caller got %q", got)
+	}
+	loop.CatchUp()
+}

@@ -2,7 +2,6 @@ package reactor
 
 import (
 	"os"
-	"reflect"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -17,17 +16,17 @@ type lookout struct {
 	events  [1]unix.EpollEvent
 }
 
-// newLookout has to read a private field, so it returns nil for a gnet that has other ones.
+// newLookout returns nil if gnet's epoll cannot be watched.
 func newLookout(p *poller) *lookout {
-	field := reflect.ValueOf(p.gnet).Elem().FieldByName("fd")
-	if !field.CanInt() {
+	watched, ok := p.descriptor()
+	if !ok {
 		return nil
 	}
 	fd, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
 	if err != nil {
 		return nil
 	}
-	o := &lookout{watched: int(field.Int())}
+	o := &lookout{watched: watched}
 	// Go watches only files that do not block.
 	if unix.SetNonblock(fd, true) != nil || unix.EpollCtl(fd, unix.EPOLL_CTL_ADD, o.watched, &unix.EpollEvent{}) != nil {
 		_ = unix.Close(fd)

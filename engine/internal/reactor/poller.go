@@ -2,6 +2,7 @@ package reactor
 
 import (
 	"errors"
+	"reflect"
 
 	gnetErrors "github.com/panjf2000/gnet/v2/pkg/errors"
 	"github.com/panjf2000/gnet/v2/pkg/netpoll"
@@ -44,7 +45,7 @@ func (p *poller) watch(fd int, wanted readiness, by watcher) (err error) {
 		err = p.gnet.ModRead(&w.attachment, edgeTriggered)
 	case had != 0: // gnet has no other way from one to another.
 		w.watcher, w.wanted = nil, 0
-		if err := p.forget(fd); err != nil || wanted == 0 {
+		if err := p.forget(fd, had); err != nil || wanted == 0 {
 			return err
 		}
 		return p.watch(fd, wanted, by)
@@ -86,6 +87,15 @@ func (p *poller) dispatch(fd int, event netpoll.IOEvent, flags netpoll.IOFlags) 
 		w.watcher.ready(is & w.wanted)
 	}
 	return nil
+}
+
+// descriptor has to read a private field, so it fails for a gnet that has other ones.
+func (p *poller) descriptor() (fd int, ok bool) {
+	field := reflect.ValueOf(p.gnet).Elem().FieldByName("fd")
+	if !field.CanInt() {
+		return 0, false
+	}
+	return int(field.Int()), true
 }
 
 // run serves the watchers until stop is called.

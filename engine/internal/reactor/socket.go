@@ -52,9 +52,10 @@ func addrPort(addr net.Addr) netip.AddrPort {
 	if !ok {
 		return netip.AddrPort{}
 	}
-	mapped := tcp.AddrPort()
-	return netip.AddrPortFrom(mapped.Addr().Unmap(), mapped.Port())
+	return unmapped(tcp.AddrPort())
 }
+
+func unmapped(a netip.AddrPort) netip.AddrPort { return netip.AddrPortFrom(a.Addr().Unmap(), a.Port()) }
 
 // addrPortOf leaves out an IPv6 zone, whose name would have to be looked up.
 func addrPortOf(address unix.Sockaddr) netip.AddrPort {
