@@ -24,7 +24,7 @@ type Door struct {
 // Accept leads the listener's connections to door. It returns at once. Accepting ends when the
 // listener is closed, as Stop does.
 func (r *Reactor) Accept(listener net.Listener, door Door) {
-	started := r.Go(func() {
+	started := r.spawn(func() {
 		defer context.AfterFunc(r.ctx, func() { _ = listener.Close() })()
 		r.accept(listener, door)
 	})

@@ -16,7 +16,7 @@ import (
 // loop, either handler's OnOpen runs, or its OnClose with the reason. Cancelling ctx gives up a
 // dial that has not yet succeeded.
 func (l *Loop) Dial(ctx context.Context, dialer *net.Dialer, config *tls.Config, address string, handler Handler) {
-	started := l.reactor.Go(func() {
+	started := l.reactor.spawn(func() {
 		if !PeerHeadroom.isFree() {
 			l.failDial(handler, errNoHeadroom)
 			return

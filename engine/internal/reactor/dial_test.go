@@ -52,7 +52,7 @@ func TestAConnectionThatNeverOpensIsToldWhy(t *testing.T) {
 	}{
 		"refused":          {func(h Handler) { loop.Connect(netip.Addr{}, nobody, h) }, unix.ECONNREFUSED},
 		"given up":         {func(h Handler) { loop.Connect(netip.Addr{}, somebody, h)() }, context.Canceled},
-		"a foreign source": {func(h Handler) { loop.Connect(netip.MustParseAddr("192.0.2.1"), somebody, h) }, unix.EADDRNOTAVAIL},
+		"a foreign source": {func(h Handler) { loop.Connect(netip.MustParseAddr("203.0.113.77"), somebody, h) }, unix.EADDRNOTAVAIL},
 		"its own port":     {func(h Handler) { loop.awaitConnection(mirror, itself, h) }, unix.ECONNREFUSED},
 	} {
 		s := &script{greet: (*Conn).Close, closed: make(chan error, 1)}

@@ -32,7 +32,7 @@ func (r *Reactor) AcceptTLS(listener net.Listener, config func() *tls.Config, do
 	room := newLobby(maxHandshakes, handshakeGrace)
 	door.Admit = func(socket net.Conn) {
 		ctx, leave := room.enter(r.ctx)
-		started := r.Go(func() {
+		started := r.spawn(func() {
 			defer leave()
 			if secured, err := r.handshake(ctx, socket, tls.Server, config()); err == nil {
 				oneAtATime.Lock()

@@ -69,8 +69,8 @@ func (r *Reactor) Stop() {
 	}
 }
 
-// Go runs work on a goroutine that Stop waits for, unless the reactor is stopping.
-func (r *Reactor) Go(work func()) bool {
+// spawn runs work on a goroutine that Stop waits for, unless the reactor is stopping.
+func (r *Reactor) spawn(work func()) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.ctx.Err() != nil {
