@@ -194,7 +194,7 @@ func (s *Server) admit(socket net.Conn) {
 		s.rejected.Add(1)
 		s.logger().Warn("cannot serve a new connection", "err", err)
 	} else if population <= maxOrderlyPopulation {
-		emptiest.CatchUp()
+		emptiest.AwaitMail()
 	}
 }
 

@@ -30,17 +30,22 @@ type busLink struct {
 	closed     bool          // The state has forgotten it.
 }
 
+// listen lets the bus loop accept for itself if it can, and otherwise has a goroutine do it.
 func (m *Member) listen(r *reactor.Reactor, listener net.Listener) {
 	loop := m.loop.Load()
+	if tcp, ok := listener.(*net.TCPListener); ok && m.tlsConfig() == nil {
+		if loop.Listen(tcp, func() reactor.Handler { return &busLink{member: m} }) == nil {
+			return
+		}
+	}
 	door := reactor.Door{Headroom: reactor.PeerHeadroom, Admit: func(socket net.Conn) {
 		if err := loop.Adopt(socket, &busLink{member: m}); err != nil {
 			m.log.Warn("cannot serve a connection to the cluster bus", "err", err)
 		}
 	}}
-	switch tcp, isTCP := listener.(*net.TCPListener); {
-	case m.tlsConfig() != nil:
+	if m.tlsConfig() != nil {
 		r.AcceptTLS(listener, m.tlsConfig, door)
-	case !isTCP || loop.Listen(tcp, func() reactor.Handler { return &busLink{member: m} }) != nil:
+	} else {
 		r.Accept(listener, door)
 	}
 }

@@ -162,7 +162,6 @@ func (c *Conn) rewatch() {
 }
 
 func (c *Conn) ready(is readiness) {
-	defer c.loop.parkAfterRound()
 	if c.intake == connecting {
 		c.loop.run(c.finishConnecting)
 		return

@@ -72,8 +72,9 @@ func (c *Conn) endInput() {
 		return
 	}
 	c.intake = ended
-	c.rewatch()
-	c.Hold(c.held)
+	if c.rewatch(); !c.held {
+		c.closeBecause(io.EOF)
+	}
 }
 
 func (c *Conn) receive(data []byte) {

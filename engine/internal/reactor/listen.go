@@ -56,7 +56,6 @@ func (p *port) rest(cause error) {
 }
 
 func (p *port) ready(readiness) {
-	defer p.loop.parkAfterRound()
 	for range maxAcceptsPerRound {
 		switch fd, from, err := socket.Accept(p.fd); {
 		case err == nil:

@@ -24,7 +24,7 @@ func answerOn(t *testing.T, conn io.ReadWriter) string {
 func TestAPortOutlastsAShortageOfDescriptors(t *testing.T) {
 	loop, listener := startLoops(t, 1)[0], listenTCP(t)
 	noError(t, loop.Listen(listener, echoOnce))
-	loop.CatchUp()
+	loop.AwaitMail()
 	var callers [2]*os.File
 	for i := range callers {
 		fd, err := unix.Socket(unix.AF_INET, unix.SOCK_STREAM, 0)
@@ -65,5 +65,5 @@ func TestAListenerThatWasMadeToBlockDoesNotHoldUpTheLoop(t *testing.T) {
 	if got := answerOn(t, dialTCP(t, listener.Addr())); got != "served" {
 		t.Errorf("a caller got %q", got)
 	}
-	loop.CatchUp()
+	loop.AwaitMail()
 }

@@ -23,8 +23,8 @@ type mailbox struct {
 // own: a caller keeps a bounded number of tasks in flight.
 func (l *Loop) Post(task func()) bool { return l.mailbox.put(task, false) }
 
-// CatchUp waits until the loop has run all that has been posted. It must not be called on a loop.
-func (l *Loop) CatchUp() {
+// AwaitMail waits until the loop has run all that has been posted. It must not be called on a loop.
+func (l *Loop) AwaitMail() {
 	done := make(chan struct{})
 	posted := l.Post(func() {
 		close(done)
@@ -70,7 +70,6 @@ func (m *mailbox) ready(readiness) {
 	}
 	clear(tasks)
 	m.spare = tasks
-	m.loop.parkAfterRound()
 }
 
 func (m *mailbox) release() {

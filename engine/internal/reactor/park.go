@@ -24,14 +24,13 @@ type berth struct {
 func (l *Loop) AllowParking() {
 	b := &l.berth
 	if b.lookout = newLookout(&l.poller); b.lookout != nil {
-		b.visit.Do = func() {}
+		b.visit.Do, l.poller.afterEvent = func() {}, l.parkAfterRound
 		l.reactor.parker.Store(l)
 	}
 }
 
-// parkAfterRound follows every event.
 func (l *Loop) parkAfterRound() {
-	if l.berth.lookout != nil && l.reactor.isCalm() {
+	if l.reactor.isCalm() {
 		l.AfterRound(&l.berth.visit)
 	}
 }

@@ -23,8 +23,9 @@ type watcher interface{ ready(readiness) }
 
 // A poller is gnet's, with a record of who waits for what. It belongs to one loop.
 type poller struct {
-	gnet    *netpoll.Poller
-	watches []*watch // By descriptor. None is ever freed: under gnet's tag poll_opt, events point to them.
+	gnet       *netpoll.Poller
+	watches    []*watch // By descriptor. None is ever freed: under gnet's tag poll_opt, events point to them.
+	afterEvent func()   // Unless nil, it follows each watcher's turn.
 }
 
 type watch struct {
@@ -85,6 +86,9 @@ func (p *poller) dispatch(fd int, event netpoll.IOEvent, flags netpoll.IOFlags) 
 	}
 	if w := p.watches[fd]; is&w.wanted != 0 {
 		w.watcher.ready(is & w.wanted)
+		if p.afterEvent != nil {
+			p.afterEvent()
+		}
 	}
 	return nil
 }

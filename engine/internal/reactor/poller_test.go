@@ -30,10 +30,10 @@ func TestAWatcherIsToldWhatItLastAskedFor(t *testing.T) {
 			}
 			loop.Post(func() { ask(before, &former); ask(after, &latter) })
 			for range 3 { // At least one whole round.
-				loop.CatchUp()
+				loop.AwaitMail()
 			}
 			loop.Post(func() { ask(0, nil) })
-			if loop.CatchUp(); former.told != 0 || latter.told != after {
+			if loop.AwaitMail(); former.told != 0 || latter.told != after {
 				t.Errorf("from %b to %b: they were told %b and %b", before, after, former.told, latter.told)
 			}
 		}
